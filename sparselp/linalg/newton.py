@@ -1,0 +1,41 @@
+"""The seam between interior methods and linear algebra.
+
+For a fixed matrix A and changing positive weights Θ (Karmarkar's D²), a method needs solutions of
+
+    -Θ⁻¹ dx + Aᵀ dy = f
+         A dx       = g
+
+which is ``A Θ Aᵀ dy = g + A Θ f`` with ``dx = Θ (Aᵀ dy - f)``. Whether that is done by normal
+equations, an augmented system or an iteration is no concern of the method's.
+"""
+
+from __future__ import annotations
+
+from typing import Protocol
+
+from sparselp.arrays import Vector
+
+
+class LinearSolverError(Exception):
+    """The back end cannot do this job. The message says why, and ends the solve as inaccurate."""
+
+
+class NewtonSystem(Protocol):
+    """Set up once for A, updated with each iteration's weights, then solved several times."""
+
+    @property
+    def solves_per_update(self) -> float:
+        """The predicted cost of ``update``, in units of one ``solve``."""
+
+    def update(self, weights: Vector) -> None:
+        """Take new weights Θ, all positive and finite."""
+
+    def solve(
+        self, f: Vector, g: Vector, tolerance: float, guess: Vector | None = None
+    ) -> tuple[Vector, Vector]:
+        """Return ``dx, dy``, aiming at ``max|g - A dx| <= tolerance``.
+
+        The first equation holds to working accuracy, so the error lands in the second. If the
+        tolerance is out of reach (A may have dependent rows), the best pair found is returned.
+        An iterative back end starts ``dy`` from ``guess``.
+        """

@@ -1,0 +1,137 @@
+"""The deadline, interrupts, callback, history and log, so no method prints or reads a clock."""
+
+from __future__ import annotations
+
+import math
+import signal
+import sys
+import threading
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from time import perf_counter
+from typing import Any
+
+from sparselp.iteration_table import IterationTable
+from sparselp.options import Options
+from sparselp.result import Iteration, Status
+
+
+class Stopped(Exception):
+    """The solve must end now. Whoever holds a point catches this and returns that point."""
+
+    def __init__(self, status: Status) -> None:
+        super().__init__(status)
+        self.status = status
+
+
+class Monitor:
+    """Watches one solve. Long work calls ``check`` often, and methods ``record`` their steps."""
+
+    def __init__(self, options: Options | None = None, maximize: bool = False) -> None:
+        self._options = options = options or Options()
+        self._sign = -1.0 if maximize else 1.0
+        self._start = perf_counter()
+        self._time_limit = math.inf if options.time_limit is None else options.time_limit
+        self._interrupted = False
+        self._table = IterationTable()
+        self._phases: list[str] = []
+        self._phase_start = self._start
+        self.iterations = 0
+        self.crossover_pivots = 0
+        self.linear_solver: str | None = None
+        self.history: list[Iteration] = []
+        self.times: dict[str, float] = {}
+        self.counts: Counter[str] = Counter()
+
+    @property
+    def seconds(self) -> float:
+        return perf_counter() - self._start
+
+    @property
+    def seconds_left(self) -> float:
+        return self._time_limit - self.seconds
+
+    @property
+    def iterations_left(self) -> int:
+        """How many more iterations a method may take; compiled loops size their slices by it."""
+        limit = self._options.max_iterations
+        return sys.maxsize if limit is None else max(0, limit - self.iterations)
+
+    def check(self) -> None:
+        """Raise ``Stopped`` after an interrupt or past the deadline."""
+        if self._interrupted:
+            raise Stopped(Status.INTERRUPTED)
+        if self.seconds_left <= 0:
+            raise Stopped(Status.TIME_LIMIT)
+
+    def proceed(self) -> None:
+        """Ask leave for one more iteration: ``check``, and the iteration limit too."""
+        self.check()
+        if self.iterations_left == 0:
+            raise Stopped(Status.ITERATION_LIMIT)
+
+    def record(self, objective: float, *, iterations: int = 1, **figures: Any) -> None:
+        """Count iterations and publish the figures they ended with. This never raises ``Stopped``.
+
+        ``figures`` are fields of ``Iteration``, with objectives in the minimising sense.
+        """
+        self.iterations += iterations
+        for key in ("dual_objective", "bound"):
+            if figures.get(key) is not None:
+                figures[key] = self._sign * float(figures[key])
+        phase = self._phases[-1] if self._phases else ""
+        line = Iteration(
+            self.iterations, phase, self.seconds, self._sign * float(objective), **figures
+        )
+        self.history.append(line)
+        if self._options.log:
+            self._print(*self._table.lines(line))
+        if self._options.callback is not None and self._options.callback(line):
+            self._interrupted = True
+
+    def note(self, text: str) -> None:
+        """Say in the log what was found or chosen."""
+        if self._options.log:
+            self._print(*self._table.close(), text)
+
+    @contextmanager
+    def phase(self, name: str) -> Iterator[None]:
+        """Charge the time inside to ``name``, and not to the phase around it."""
+        self._charge()
+        self._phases.append(name)
+        try:
+            yield
+        finally:
+            self._charge()
+            self._phases.pop()
+
+    @contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """Turn the first Ctrl-C into an orderly stop. A second one raises as usual."""
+        in_main_thread = threading.current_thread() is threading.main_thread()
+        if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+
+        def interrupt(*_: object) -> None:
+            self._interrupted = True
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def _charge(self) -> None:
+        now = perf_counter()
+        if self._phases:
+            name = self._phases[-1]
+            self.times[name] = self.times.get(name, 0.0) + now - self._phase_start
+        self._phase_start = now
+
+    @staticmethod
+    def _print(*lines: str) -> None:
+        for line in lines:
+            print(line, file=sys.stderr, flush=True)

@@ -1,0 +1,37 @@
+"""What passes between the steps of a solve: a claim about one problem, not yet verified."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sparselp.arrays import Vector
+from sparselp.problem import Problem
+from sparselp.result import Basis, Status
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A point with ``c ≈ Aᵀ row_dual + col_dual``, and what is claimed for it.
+
+    With ``INFEASIBLE`` the ray holds Farkas row multipliers, and with ``UNBOUNDED`` an improving
+    direction. A method that only suspects either leaves the ray out, and the pipeline looks for it.
+    """
+
+    status: Status
+    x: Vector
+    row_dual: Vector
+    col_dual: Vector
+    ray: Vector | None = None
+    basis: Basis | None = None
+    message: str = ""
+
+    @classmethod
+    def without_point(
+        cls, problem: Problem, status: Status, message: str = "", ray: Vector | None = None
+    ) -> Outcome:
+        """For an end before any iterate: the point within the column bounds nearest to zero."""
+        rows, cols = problem.shape
+        x = np.nan_to_num(np.clip(0.0, problem.col_lower, problem.col_upper), posinf=0, neginf=0)
+        return cls(status, x, np.zeros(rows), np.zeros(cols), ray, None, message)

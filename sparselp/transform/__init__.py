@@ -1,0 +1,1 @@
+"""Reversible changes to a problem. Each holds the new ``problem`` and can ``undo`` an Outcome."""

@@ -1,0 +1,77 @@
+"""The form that interior methods work on: minimise c·x with A x = b and lower ≤ x ≤ upper.
+
+No row is added. An inequality row gets a slack column -eᵢ that carries the row's bounds, a fixed
+column moves to the right-hand side, and a row without bounds is dropped. So lower < upper
+throughout, and either may be infinite.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+import scipy.sparse as sp
+
+from sparselp.arrays import Vector
+from sparselp.outcome import Outcome
+from sparselp.problem import Problem
+from sparselp.result import Status
+from sparselp.verify import admissible
+
+
+class StandardForm:
+    """The structural columns come first, then the slacks."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.original = problem
+        self._rows = np.isfinite(problem.row_lower) | np.isfinite(problem.row_upper)
+        self._cols = problem.col_lower < problem.col_upper
+        self._fixed_values = np.where(self._cols, 0.0, problem.col_lower)
+        structural = problem.A if self._cols.all() else problem.A[:, self._cols]
+        if not self._rows.all():
+            structural = structural[self._rows, :]
+        self.structural_count: int = structural.shape[1]
+        row_lower, row_upper = problem.row_lower[self._rows], problem.row_upper[self._rows]
+        ranged = row_lower < row_upper
+        self.slack_rows = np.flatnonzero(ranged).astype(np.int32)
+        self.A = _with_slacks(structural, self.slack_rows)
+        self.b: Vector = np.where(ranged, 0.0, row_lower)
+        if self._fixed_values.any():
+            self.b -= (problem.A @ self._fixed_values)[self._rows]
+        self.c: Vector = np.concatenate([problem.c[self._cols], np.zeros(self.slack_rows.size)])
+        self.offset = problem.offset + float(problem.c @ self._fixed_values)
+        self.lower: Vector = np.concatenate([problem.col_lower[self._cols], row_lower[ranged]])
+        self.upper: Vector = np.concatenate([problem.col_upper[self._cols], row_upper[ranged]])
+
+    def outcome(
+        self, status: Status, x: Vector, y: Vector, z: Vector | None = None, message: str = ""
+    ) -> Outcome:
+        """A point of this form, with row duals y, as a point of the original problem.
+
+        Without bound duals z, the column duals are whatever ``c - Aᵀy`` leaves.
+        """
+        lp = self.original
+        row_dual = admissible(self.row_multipliers(y), lp.row_lower, lp.row_upper)
+        col_dual = lp.c - lp.A.T @ row_dual
+        if z is not None:
+            col_dual[self._cols] = z[: self.structural_count]
+        point = np.clip(self.direction(x) + self._fixed_values, lp.col_lower, lp.col_upper)
+        col_dual = admissible(col_dual, lp.col_lower, lp.col_upper)
+        return Outcome(status, point, row_dual, col_dual, message=message)
+
+    def row_multipliers(self, y: Vector) -> Vector:
+        """Row duals or a Farkas ray, on the original rows."""
+        multipliers = np.zeros(self._rows.size)
+        multipliers[self._rows] = y
+        return multipliers
+
+    def direction(self, dx: Vector) -> Vector:
+        """A move in this form's variables, as a move in the original columns."""
+        move = np.zeros(self._cols.size)
+        move[self._cols] = dx[: self.structural_count]
+        return move
+
+
+def _with_slacks(A: sp.csc_array, rows: np.ndarray) -> sp.csc_array:
+    data = np.concatenate([A.data, np.full(rows.size, -1.0)])
+    indices = np.concatenate([A.indices, rows], dtype=np.int32)
+    indptr = np.concatenate([A.indptr, A.nnz + 1 + np.arange(rows.size)], dtype=np.int32)
+    return sp.csc_array((data, indices, indptr), shape=(A.shape[0], A.shape[1] + rows.size))
