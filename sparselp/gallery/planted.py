@@ -123,12 +123,14 @@ def _badly_scaled(rng: Generator, known: KnownLP) -> Problem:
 
 def _infeasible(rng: Generator, known: KnownLP) -> Problem:
     """A last row demands better than the optimum."""
+    optimum = known.objective
+    assert optimum is not None
     lp = known.problem
     return lp.replace(
         c=rng.integers(-4, 5, lp.c.size),
         A=np.vstack([lp.A.toarray(), lp.c]),
         row_lower=np.append(lp.row_lower, -np.inf),
-        row_upper=np.append(lp.row_upper, known.objective - rng.integers(1, 4)),
+        row_upper=np.append(lp.row_upper, optimum - rng.integers(1, 4)),
     )
 
 
