@@ -1,0 +1,1 @@
+"""Performance studies: benchmark sets, peer solvers, runs and reports."""
