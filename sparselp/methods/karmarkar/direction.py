@@ -1,0 +1,90 @@
+"""Steepest descent of the potential after the projective map.
+
+The map x ↦ D⁻¹x / Σ(D⁻¹x) takes the iterate to the centre e, and Karmarkar projects the cost onto
+the null space of [A D; eᵀ]. The null space of A D is that of [G D; eᵀD] plus the line through e,
+and the map cancels any move along that line. So the same step comes from the projector P, as
+
+    -(P D c - μ P e),  with  μ = (gap - Pe·PDc) / (N - Pe·Pe).
+
+Both projections are free of the gap, so any bound can be tried without another solve. A potential
+ρ log(gap) - Σ log x with a weight ρ above N has the same direction, for the smaller gap N gap / ρ.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sparselp.arrays import Vector
+from sparselp.methods.karmarkar.duals import Dual, best_on_line
+from sparselp.methods.karmarkar.form import KarmarkarForm
+from sparselp.methods.karmarkar.projection import Projector
+
+
+class Direction(NamedTuple):
+    """The line x (1 + t ``relative``), along which the gap is multiplied by 1 + t ``gap_change``."""
+
+    relative: Vector
+    gap_change: float
+    rho: float
+
+    def potential_change(self, t: float) -> float:
+        gap_factor = 1 + t * self.gap_change
+        if gap_factor <= 0:
+            return -math.inf
+        return self.rho * math.log(gap_factor) - float(np.log1p(t * self.relative).sum())
+
+    def potential_slope(self, t: float) -> float:
+        barrier = float((self.relative / (1 + t * self.relative)).sum())
+        return self.rho * self.gap_change / (1 + t * self.gap_change) - barrier
+
+    @property
+    def steepness(self) -> float:
+        """The length of the projected gradient. It is at least 1 if the bound is a true one."""
+        return math.sqrt(max(-self.potential_slope(0.0), 0.0))
+
+
+class Directions:
+    """The directions at x, one for each gap.
+
+    ``multipliers`` and ``mu`` are those of the last step. They only condition the solves.
+    """
+
+    def __init__(
+        self, form: KarmarkarForm, projector: Projector, x: Vector, multipliers: Vector, mu: float
+    ) -> None:
+        self._form, self._x, self._unit = form, x, mu
+        # Near the optimum c lies almost in the row space. What is known to lie there is taken off
+        # first, or the projection would lose the remainder to cancellation.
+        reduced = form.reduced_costs(multipliers)
+        weights = form.A.e * x**2
+        reduced -= (weights @ reduced / weights.sum()) * form.A.e
+        self._reduced = reduced
+        self._cost = projector.descent(reduced / mu)
+        self._barrier = projector.descent(1 / x, "barrier")
+        self._multipliers = multipliers + mu * self._cost.multipliers
+        # The line that the map cancels, as a linear function. An exact D makes it the barrier's.
+        self._radius = x / projector.scaling**2
+        exact = projector.scaling is x
+        self._radial = self._barrier if exact else projector.descent(self._radius, "radial")
+
+    def best_dual(self) -> Dual:
+        """The best bound among the multipliers of all these directions."""
+        along = -self._unit * self._barrier.multipliers
+        return best_on_line(self._form, self._x, self._multipliers, along)
+
+    def steepest(self, gap: float, rho: float) -> tuple[Direction, Vector]:
+        """The direction, and its multipliers, for a bound that lies ``gap`` below the objective."""
+        mu = gap / rho
+        dx = (self._unit / mu) * self._cost.dx - self._barrier.dx
+        # The denominator is N - Pe·Pe, which is at least 1 but for rounding.
+        along_line = (self._radius @ dx) / max(self._radius @ (self._x + self._radial.dx), 1.0)
+        centring = self._barrier.multipliers + along_line * self._radial.multipliers
+        direction = self.along(dx - along_line * self._radial.dx, gap, rho)
+        return direction, self._multipliers - mu * centring
+
+    def along(self, dx: Vector, gap: float, rho: float) -> Direction:
+        """Any move, as the potential sees it."""
+        return Direction(dx / self._x, float(self._reduced @ dx) / gap, rho)
