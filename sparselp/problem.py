@@ -88,6 +88,18 @@ _ARGUMENTS = (
 )
 
 
+def rechecked(problem: Problem) -> Problem:
+    """A checked copy, for code that hands a user's problem to kernels: attributes can be changed."""
+    if not isinstance(problem, Problem):
+        raise TypeError(f"expected a Problem, not {type(problem).__name__}")
+    checked = problem.replace(row_names=None, col_names=None)
+    for label, size in zip(("row_names", "col_names"), checked.shape, strict=True):
+        names = getattr(problem, label)
+        fits = isinstance(names, list) and len(names) == size
+        setattr(checked, label, names if fits else _names(label, names, size))
+    return checked
+
+
 def derived(problem: Problem, **changes: Any) -> Problem:
     """An unchecked, nameless copy that shares its arrays: for steps inside the pipeline.
 

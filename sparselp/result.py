@@ -33,6 +33,11 @@ class Status(StrEnum):
         """Whether this is an answer to the problem rather than a reason for having none."""
         return self in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)
 
+    @property
+    def stopped(self) -> bool:
+        """Whether a limit or an interrupt ended the solve."""
+        return self in (Status.TIME_LIMIT, Status.ITERATION_LIMIT, Status.INTERRUPTED)
+
 
 @dataclass(frozen=True, eq=False)
 class Basis:

@@ -31,11 +31,16 @@ class NewtonSystem(Protocol):
         """Take new weights Θ, all positive and finite."""
 
     def solve(
-        self, f: Vector, g: Vector, tolerance: float, guess: Vector | None = None
+        self,
+        f: Vector,
+        g: Vector,
+        tolerance: float,
+        guess: Vector | None = None,
+        dual_tolerance: float = 0.0,
     ) -> tuple[Vector, Vector]:
         """Return ``dx, dy``, aiming at ``max|g - A dx| <= tolerance``.
 
-        The first equation holds to working accuracy, so the error lands in the second. If the
-        tolerance is out of reach (A may have dependent rows), the best pair found is returned.
-        An iterative back end starts ``dy`` from ``guess``.
+        The first equation holds to ``dual_tolerance`` or to working accuracy, whichever is looser.
+        If that is out of reach (A may have dependent rows), the best pair found is returned. An
+        iterative back end starts ``dy`` from ``guess``.
         """

@@ -31,12 +31,14 @@ class Context:
 
     It costs a few passes over the matrix, so a method calls it once its own measures look good.
     ``auxiliary`` is set for the LPs that look for rays, where a known optimum does not apply.
+    ``objective_sign`` turns an objective value in the user's sense into the minimised one.
     """
 
     options: Options
     monitor: Monitor
     error: Callable[[Outcome], float]
     auxiliary: bool = False
+    objective_sign: float = 1.0
 
     def accepts(self, outcome: Outcome) -> bool:
         return self.error(outcome) <= self.options.tol

@@ -1,0 +1,49 @@
+"""The infeasible primal-dual interior method: Mehrotra's, with Gondzio's correctors."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from sparselp.linalg.newton import LinearSolverError
+from sparselp.linalg.select import newton_system
+from sparselp.methods.context import Context
+from sparselp.methods.primal_dual.progress import Progress
+from sparselp.methods.primal_dual.start import starting_point
+from sparselp.methods.primal_dual.step import Stepper
+from sparselp.monitor import Stopped
+from sparselp.outcome import Outcome
+from sparselp.problem import Problem
+from sparselp.result import Status
+from sparselp.transform.standard_form import StandardForm
+
+
+@np.errstate(all="ignore")  # Overflow on the way to a ray is noticed in the measures.
+def run(problem: Problem, context: Context) -> Outcome:
+    monitor = context.monitor
+    form = StandardForm(problem)
+    system = newton_system(form.A, context.options, monitor)
+    point = starting_point(form, system)
+    stepper = Stepper(point, system, context.options.tol)
+    monitor.note(
+        f"Correctors: up to {stepper.correctors}, as a factorisation costs about "
+        f"{system.solves_per_update:.1f} solves"
+    )
+    progress = Progress(form, point, context)
+    now = point.measure()
+    try:
+        while (outcome := progress.verdict(now, stepper.direction)) is None:
+            monitor.proceed()
+            inner_before = monitor.counts["cg_iterations"]
+            steps = stepper.step(now)
+            now = point.measure()
+            inner = monitor.counts["cg_iterations"] - inner_before
+            monitor.record(
+                **now._asdict(),
+                step=min(steps),
+                inner_iterations=inner if "cg_iterations" in monitor.counts else None,
+            )
+    except Stopped as stop:
+        return progress.best(stop.status)
+    except LinearSolverError as error:
+        return progress.best(Status.INACCURATE, str(error))
+    return outcome

@@ -1,0 +1,264 @@
+# cython: boundscheck=False
+"""The primal-dual point and the vector work of an iteration, each job fused into one pass.
+
+Every finite bound k, on column j, has a distance s ≥ 0 and a multiplier z ≥ 0. With sign +1 for a
+lower bound and -1 for an upper one, the method drives to zero
+
+    primal residual   b - A x
+    bound residual    sign (x[j] - bound) - s
+    dual residual     c - Aᵀy - Σ sign z
+    complementarity   s z
+
+Newton's equations, asking for a change ``aim`` in each product s z, give
+
+    ds = sign dx[j] + bound residual,    dz = (aim - z ds) / s
+
+and what is left for dx and dy is the Newton system with Θ⁻¹ = Σ z/s.
+"""
+
+from typing import NamedTuple
+
+import cython
+import numpy as np
+from cython.cimports.libc.math import fabs
+from cython.cimports.sparselp.cdefs import ConstDoubles, ConstIndices, Doubles, Index
+
+from sparselp.arrays import Vector
+from sparselp.transform.standard_form import StandardForm
+
+
+class Measures(NamedTuple):
+    objective: float
+    dual_objective: float
+    primal_infeasibility: float
+    dual_infeasibility: float
+    complementarity: float
+
+
+@cython.final
+@cython.cclass
+class Direction:
+    """A Newton direction, with the longest steps that keep s and z nonnegative."""
+
+    dx = cython.declare(object, visibility="public")
+    dy = cython.declare(object, visibility="public")
+    primal_limit = cython.declare(cython.double, visibility="readonly")
+    dual_limit = cython.declare(cython.double, visibility="readonly")
+    aim: Doubles
+    ds: Doubles
+    dz: Doubles
+    primal_blocker: Index
+    dual_blocker: Index
+
+    def __init__(self, bounds: int) -> None:
+        self.aim, self.ds, self.dz = np.zeros((3, bounds))
+
+
+@cython.final
+@cython.cclass
+class Iterate:
+    start: ConstIndices
+    index: ConstIndices
+    value: ConstDoubles
+    b: ConstDoubles
+    c: ConstDoubles
+    offset: cython.double
+    size = cython.declare(Index, visibility="readonly")
+    column = cython.declare(ConstIndices, visibility="readonly")
+    sign = cython.declare(ConstDoubles, visibility="readonly")
+    bound = cython.declare(ConstDoubles, visibility="readonly")
+    x = cython.declare(Doubles, visibility="readonly")
+    y = cython.declare(Doubles, visibility="readonly")
+    s = cython.declare(Doubles, visibility="readonly")
+    z = cython.declare(Doubles, visibility="readonly")
+    primal_residual = cython.declare(object, visibility="readonly")
+    bound_residual: Doubles
+    dual_residual: Doubles
+    reciprocal: Doubles
+
+    def __init__(self, form: StandardForm) -> None:
+        self.start, self.index, self.value = form.A.indptr, form.A.indices, form.A.data
+        self.b, self.c, self.offset = form.b, form.c, form.offset
+        below, above = (np.flatnonzero(np.isfinite(side)) for side in (form.lower, form.upper))
+        self.size = below.size + above.size
+        self.column = np.concatenate([below, above], dtype=np.int32)
+        self.sign = np.repeat([1.0, -1.0], [below.size, above.size])
+        self.bound = np.concatenate([form.lower[below], form.upper[above]])
+        self.x, self.dual_residual = np.zeros((2, form.c.size))
+        self.y, self.primal_residual = np.zeros((2, form.b.size))
+        self.s, self.z, self.bound_residual, self.reciprocal = np.ones((4, self.size))
+
+    def measure(self) -> Measures:
+        """Compute the residuals, which the directions that follow will use."""
+        rows: Doubles = self.primal_residual
+        objective: cython.double = self.offset
+        dual_objective: cython.double = self.offset
+        primal: cython.double = 0.0
+        dual: cython.double = 0.0
+        products: cython.double = 0.0
+        j: Index
+        k: Index
+        rows[:] = self.b
+        for j in range(self.x.shape[0]):
+            x: cython.double = self.x[j]
+            reduced: cython.double = self.c[j]
+            objective += reduced * x
+            for k in range(self.start[j], self.start[j + 1]):
+                rows[self.index[k]] -= self.value[k] * x
+                reduced -= self.value[k] * self.y[self.index[k]]
+            self.dual_residual[j] = reduced
+        for k in range(self.size):
+            j = self.column[k]
+            self.dual_residual[j] -= self.sign[k] * self.z[k]
+            self.bound_residual[k] = self.sign[k] * (self.x[j] - self.bound[k]) - self.s[k]
+            self.reciprocal[k] = 1.0 / self.s[k]
+            # The difference from a remote bound is known only to the rounding of that bound.
+            primal = max(primal, fabs(self.bound_residual[k]) - 4e-16 * self.s[k])
+            dual_objective += self.sign[k] * self.bound[k] * self.z[k]
+            products += self.s[k] * self.z[k]
+        for k in range(rows.shape[0]):
+            primal = max(primal, fabs(rows[k]))
+            dual_objective += self.b[k] * self.y[k]
+        for j in range(self.x.shape[0]):
+            dual = max(dual, fabs(self.dual_residual[j]))
+        return Measures(objective, dual_objective, primal, dual, products / max(self.size, 1))
+
+    def weights(self, mu: cython.double, reach: cython.double, least: cython.double) -> Vector:
+        """Θ, regularised by a proximal term.
+
+        No column weighs more than it would on the central path with a bound at distance
+        ``reach + |x|``, or more than ``1 / least``. That is also what a free column weighs.
+        """
+        result = np.zeros(self.x.shape[0])
+        theta: Doubles = result
+        k: Index
+        for k in range(self.size):
+            theta[self.column[k]] += self.z[k] * self.reciprocal[k]
+        for k in range(theta.shape[0]):
+            distance: cython.double = reach + fabs(self.x[k])
+            if theta[k] == 0.0:
+                theta[k] = mu / (distance * distance)
+            theta[k] = 1.0 / (theta[k] + least)
+        return result
+
+    def aim_at_optimum(self, direction: Direction) -> None:
+        """The predictor's aim: every product at zero."""
+        k: Index
+        for k in range(self.size):
+            direction.aim[k] = -self.s[k] * self.z[k]
+
+    def aim_at_path(
+        self, direction: Direction, predictor: Direction, mu: cython.double, weight: cython.double
+    ) -> None:
+        """Mehrotra's aim: every product at mu, allowing for the predictor's second-order error."""
+        k: Index
+        for k in range(self.size):
+            direction.aim[k] = (
+                mu - self.s[k] * self.z[k] - weight * predictor.ds[k] * predictor.dz[k]
+            )
+
+    def aim_at_outliers(
+        self,
+        direction: Direction,
+        base: Direction,
+        steps: tuple[float, float],
+        band: tuple[float, float],
+    ) -> None:
+        """Gondzio's aim: the base's, and to pull into the band the products that ``steps`` give."""
+        primal: cython.double = steps[0]
+        dual: cython.double = steps[1]
+        low: cython.double = band[0]
+        high: cython.double = band[1]
+        k: Index
+        for k in range(self.size):
+            product: cython.double = (self.s[k] + primal * base.ds[k]) * (
+                self.z[k] + dual * base.dz[k]
+            )
+            pull: cython.double = min(max(product, low), high) - product
+            direction.aim[k] = base.aim[k] + max(pull, -high)
+
+    def right_side(self, direction: Direction) -> Vector:
+        """The f of the Newton system for the direction's aim. Its g is the primal residual."""
+        result = np.array(self.dual_residual)
+        f: Doubles = result
+        k: Index
+        for k in range(self.size):
+            change: cython.double = direction.aim[k] - self.z[k] * self.bound_residual[k]
+            f[self.column[k]] -= self.sign[k] * change * self.reciprocal[k]
+        return result
+
+    def complete(self, direction: Direction) -> None:
+        """Find ds, dz and the step limits from dx."""
+        dx: ConstDoubles = direction.dx
+        # The limits are kept as reciprocals, and never exceed 2.
+        primal: cython.double = 0.5
+        dual: cython.double = 0.5
+        direction.primal_blocker = direction.dual_blocker = -1
+        k: Index
+        for k in range(self.size):
+            ds: cython.double = self.sign[k] * dx[self.column[k]] + self.bound_residual[k]
+            dz: cython.double = (direction.aim[k] - self.z[k] * ds) * self.reciprocal[k]
+            direction.ds[k], direction.dz[k] = ds, dz
+            if primal * self.s[k] + ds < 0.0:
+                primal, direction.primal_blocker = -ds / self.s[k], k
+            if dual * self.z[k] + dz < 0.0:
+                dual, direction.dual_blocker = -dz / self.z[k], k
+        direction.primal_limit, direction.dual_limit = 1.0 / primal, 1.0 / dual
+
+    def complementarity_after(
+        self, direction: Direction, primal: cython.double, dual: cython.double
+    ) -> float:
+        """The mean product after these steps."""
+        total: cython.double = 0.0
+        k: Index
+        for k in range(self.size):
+            total += (self.s[k] + primal * direction.ds[k]) * (self.z[k] + dual * direction.dz[k])
+        return total / max(self.size, 1)
+
+    def step_lengths(self, direction: Direction, least_share: cython.double) -> tuple[float, float]:
+        """Mehrotra's rule: stop where the blocking product is a small part of the mean product."""
+        primal, dual = min(direction.primal_limit, 1.0), min(direction.dual_limit, 1.0)
+        floor: cython.double = (1 - least_share) * self.complementarity_after(
+            direction, primal, dual
+        )
+        primal_share = dual_share = 1.0
+        k: Index = direction.primal_blocker
+        if k >= 0:
+            primal_share = _share(
+                floor, self.s[k] * (self.z[k] + dual * direction.dz[k]), least_share
+            )
+        k = direction.dual_blocker
+        if k >= 0:
+            dual_share = _share(
+                floor, self.z[k] * (self.s[k] + primal * direction.ds[k]), least_share
+            )
+        return (
+            min(primal_share * direction.primal_limit, 1.0),
+            min(dual_share * direction.dual_limit, 1.0),
+        )
+
+    def move(self, direction: Direction, primal: cython.double, dual: cython.double) -> None:
+        dx: ConstDoubles = direction.dx
+        dy: ConstDoubles = direction.dy
+        k: Index
+        for k in range(dx.shape[0]):
+            self.x[k] += primal * dx[k]
+        for k in range(dy.shape[0]):
+            self.y[k] += dual * dy[k]
+        for k in range(self.size):
+            self.s[k] += primal * direction.ds[k]
+            self.z[k] += dual * direction.dz[k]
+
+    def bound_duals(self) -> Vector:
+        """Σ sign z for each column."""
+        result = np.zeros(self.x.shape[0])
+        total: Doubles = result
+        k: Index
+        for k in range(self.size):
+            total[self.column[k]] += self.sign[k] * self.z[k]
+        return result
+
+
+def _share(floor: float, product: float, least: float) -> float:
+    """The share of the way to the boundary that brings the product down to the floor."""
+    return min(max(1 - floor / product, least), 1 - 1e-6) if product > 0 else least

@@ -1,0 +1,132 @@
+"""``solve``: the attempts it makes, in order, and the Result of the best one."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sparselp.linalg.threads import serial_blas
+from sparselp.monitor import Monitor, Stopped
+from sparselp.options import Options
+from sparselp.outcome import Outcome
+from sparselp.pipeline.attempt import Attempt
+from sparselp.problem import Problem, rechecked
+from sparselp.result import Result, Status
+from sparselp.verify import Verifier, crossed_bounds
+
+NEWTON_METHODS = ("primal-dual", "karmarkar")
+SUMMARIES = {
+    Status.OPTIMAL: "Optimal, verified on the problem as given",
+    Status.INFEASIBLE: "Infeasible",
+    Status.UNBOUNDED: "Unbounded, with a verified ray and feasible point",
+    Status.INACCURATE: "No answer could be verified",
+    Status.TIME_LIMIT: "Stopped at the time limit",
+    Status.ITERATION_LIMIT: "Stopped at the iteration limit",
+    Status.INTERRUPTED: "Interrupted",
+}
+
+
+def solve(problem: Problem, **options: Any) -> Result:
+    """Solve a linear program.
+
+    The options are ``method``, ``linear_solver``, ``presolve``, ``crossover``, ``tol``,
+    ``time_limit``, ``max_iterations``, ``threads``, ``callback``, ``log`` and ``basis``;
+    docs/api.md describes them. ``optimal``, ``infeasible`` and ``unbounded`` are said only after
+    the point or ray has been checked on ``problem`` itself.
+    """
+    settings = Options.from_keywords(options)
+    problem = rechecked(problem)
+    if settings.linear_solver == "cholmod":
+        from sparselp.linalg import cholmod
+
+        cholmod.require()
+    if problem.integer is not None and problem.integer.any():
+        count = problem.integer.sum()
+        warnings.warn(f"{count} columns are marked integer; solving the relaxation", stacklevel=2)
+    monitor, verifier = Monitor(settings, problem.maximize), Verifier(problem)
+    monitor.note(str(problem).strip("<>"))
+    with serial_blas(), monitor.catching_interrupts():
+        outcome, method = _best_outcome(verifier, settings, monitor)
+        result = _result(outcome, method, verifier, settings, monitor)
+    monitor.note(f"{result.message} ({result.iterations} iterations, {monitor.seconds:.2f} s)")
+    return result
+
+
+def _best_outcome(verifier: Verifier, options: Options, monitor: Monitor) -> tuple[Outcome, str]:
+    problem = verifier.problem
+    plans = list(_plans(options))
+    if crossed := crossed_bounds(problem):
+        return Outcome.without_point(problem, Status.INFEASIBLE, crossed), plans[0].method_name
+    tried: list[tuple[Outcome, str]] = []
+    presolve_mattered = False
+    for plan in plans:
+        if tried and plan.method_name == tried[-1][1] and not presolve_mattered:
+            continue
+        if tried:
+            presolve = "with" if plan.presolve else "without"
+            monitor.note(f"Unproven so far: trying {plan.method_name} {presolve} presolve")
+        try:
+            attempt = Attempt(verifier, plan, monitor)
+            outcome = attempt.outcome()
+            presolve_mattered = attempt.used_presolve
+        except Stopped as stop:
+            outcome = Outcome.without_point(problem, stop.status)
+        if outcome.status.proven:
+            return outcome, plan.method_name
+        tried.append((outcome, plan.method_name))
+        if outcome.status.stopped or attempt.refused:
+            break
+    best, method = min(tried, key=lambda pair: verifier.error(pair[0]))
+    return replace(best, status=outcome.status), method
+
+
+def _plans(options: Options) -> Iterator[Options]:
+    """What to try until something is proved. Only ``auto`` ever changes method."""
+    if options.basis is not None:
+        yield replace(options, method="simplex", presolve=False)
+        return
+    first = replace(options, method="primal-dual") if options.method == "auto" else options
+    yield first
+    if options.presolve:
+        yield replace(first, presolve=False)
+    if options.method == options.linear_solver == "auto" and options.crossover is not False:
+        yield replace(options, method="simplex", presolve=False)
+
+
+@np.errstate(all="ignore")
+def _result(
+    outcome: Outcome, method: str, verifier: Verifier, options: Options, monitor: Monitor
+) -> Result:
+    problem = verifier.problem
+    linear_solver = None
+    if method in NEWTON_METHODS:
+        named = None if options.linear_solver == "auto" else options.linear_solver
+        linear_solver = monitor.linear_solver or named
+    detail = outcome.message.rstrip(".")
+    if outcome.status is Status.INFEASIBLE and outcome.ray is not None:
+        detail = "a verified Farkas ray proves it"
+    return Result(
+        status=outcome.status,
+        objective=float(problem.c @ outcome.x) + problem.offset,
+        x=outcome.x,
+        row_dual=outcome.row_dual,
+        col_dual=outcome.col_dual,
+        row_activity=problem.A @ outcome.x,
+        ray=outcome.ray if outcome.status in (Status.INFEASIBLE, Status.UNBOUNDED) else None,
+        basis=outcome.basis,
+        residuals=verifier.residuals(outcome.x, outcome.row_dual, outcome.col_dual),
+        method=method,
+        linear_solver=linear_solver,
+        iterations=monitor.iterations,
+        crossover_pivots=monitor.crossover_pivots,
+        message=SUMMARIES[outcome.status] + (f": {detail}." if detail else "."),
+        times=monitor.times | {"total": monitor.seconds},
+        counts=dict(monitor.counts),
+        history=monitor.history,
+        row_names=problem.row_names,
+        col_names=problem.col_names,
+    )
