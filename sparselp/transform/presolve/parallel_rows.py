@@ -1,0 +1,87 @@
+# cython: boundscheck=False
+"""Rows that only bound something else: a single column, or the activity of another row.
+
+If a row's activity is ``ratio`` times the value of another line, the row's bounds pass to that line
+and the row goes. Afterwards, a dual that leans on a borrowed bound returns to the row that lent it.
+"""
+
+import cython
+from cython.cimports.libc.math import fabs, isinf
+from cython.cimports.sparselp.cdefs import Doubles, Index, Indices
+from cython.cimports.sparselp.transform.presolve.lines import LinePointer, across, net, outward
+from cython.cimports.sparselp.transform.presolve.model import Model
+from cython.cimports.sparselp.transform.presolve.row_activity import is_clear, is_negligible
+from cython.cimports.sparselp.transform.presolve.tape import (
+    BASIC,
+    PointPointer,
+    RecordPointer,
+    at,
+    carried,
+)
+
+from sparselp.problem import INFINITE_BOUND
+from sparselp.result import Status
+from sparselp.transform.presolve.parallel import parallel_lines
+from sparselp.transform.presolve.verdict import Verdict
+
+LARGEST_BOUND = cython.declare(cython.double, INFINITE_BOUND)
+
+
+def singleton_rows(model: Model) -> None:
+    """Turn each row with one entry into bounds on its column."""
+    row: Index
+    while (row := model.next_row()) >= 0:
+        line: LinePointer = model.lines + row
+        if line.size == 1:
+            _lend_bounds(model, row, line.entries[0].line, line.entries[0].value)
+
+
+def parallel_rows(model: Model) -> None:
+    """Keep one of each set of rows that are multiples of one another."""
+    leader: Indices
+    ratio: Doubles
+    leader, ratio = parallel_lines(model, 0, model.rows)
+    row: Index
+    for row in range(model.rows):
+        if leader[row] != row:
+            _lend_bounds(model, row, leader[row], ratio[row])
+
+
+@cython.cfunc
+def _lend_bounds(model: Model, row: Index, heir: Index, ratio: cython.double) -> cython.int:
+    lender: LinePointer = model.lines + row
+    line: LinePointer = model.lines + heir
+    side: cython.int
+    for side in range(2):
+        row_side: cython.int = across(side, ratio)
+        limit: cython.double = lender.bound[row_side]
+        if isinf(limit):
+            continue
+        violation: cython.double = outward(row_side) * (ratio * line.bound[1 - side] - limit)
+        terms: cython.double = fabs(limit) + lender.shifted + fabs(ratio) * line.shifted
+        if is_clear(violation, terms):
+            ray = {row: -outward(row_side)}
+            if heir < model.rows:
+                ray[heir] = outward(row_side) * ratio
+            raise Verdict(Status.INFEASIBLE, ray)
+        if not (is_negligible(violation, terms) and fabs(limit / ratio) < LARGEST_BOUND):
+            return 0
+    for side in range(2):
+        bound: cython.double = lender.bound[across(side, ratio)] / ratio
+        if outward(side) * net(bound, -line.bound[1 - side]) <= 0:
+            bound = line.bound[1 - side]
+        if outward(side) * (bound - line.bound[side]) < 0:
+            record: RecordPointer = model.tape.push(_undo_loan, row)
+            record.partner, record.side, record.factor = heir, side, ratio
+            model.set_bound(heir, side, bound)
+    return model.remove(row)
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _undo_loan(record: RecordPointer, point: PointPointer) -> cython.void:
+    heir: Index = record.partner
+    if point.status[heir] == at(record.side):
+        point.dual[record.line] = point.dual[heir] / record.factor
+        point.status[record.line] = carried(point.status[heir], record.factor)
+        point.dual[heir], point.status[heir] = 0.0, BASIC
