@@ -21,8 +21,8 @@ from sparselp.arrays import Vector
 class Coordinates:
     def __init__(self, lower: Vector, upper: Vector) -> None:
         self.columns = columns = lower.size
-        self.is_free = np.isinf(lower) & np.isinf(upper)
-        self.free = np.flatnonzero(self.is_free)
+        is_free = np.isinf(lower) & np.isinf(upper)
+        self.free = np.flatnonzero(is_free)
         self.boxed = np.flatnonzero(np.isfinite(lower) & np.isfinite(upper))
         self.free_partners = slice(columns, columns + self.free.size)
         self.size = columns + self.free.size + self.boxed.size
@@ -31,7 +31,7 @@ class Coordinates:
         # Measuring from the smaller bound keeps a huge one from costing digits.
         from_upper = np.abs(upper) < np.abs(lower)
         self.sign = np.where(from_upper, -1.0, 1.0)
-        self.anchor = np.where(from_upper, upper, np.where(self.is_free, 0.0, lower))
+        self.anchor = np.where(from_upper, upper, np.where(is_free, 0.0, lower))
 
     def displacement(self, y: Vector) -> Vector:
         """The columns' values less their anchors, which is linear in y."""

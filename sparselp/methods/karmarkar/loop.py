@@ -73,7 +73,7 @@ def _start(problem: Problem, context: Context, settings: Karmarkar) -> Iterate:
 
         system = rank_one_system(standard.A, context.options, context.monitor)
     else:
-        system = newton_system(standard.A, context.options, context.monitor, coordinates.is_free)
+        system = newton_system(standard.A, context.options, context.monitor)
     d = standard.b - standard.A @ coordinates.anchor
     system.update(np.ones(coordinates.columns))
     least_norm, _ = system.solve(np.zeros(coordinates.columns), d, 1e-4 * (1 + largest(d)))
