@@ -1,0 +1,377 @@
+# cython: boundscheck=False, infer_types=True
+"""Rank-revealing sparse Gaussian elimination, in three stages.
+
+1. Singleton columns and rows are pivots that need no arithmetic. They are most of an LP basis.
+2. In the nucleus that remains, Markowitz's rule takes the entry with the least product of other
+   entries in its row and column, among those within ``threshold`` of their column's largest.
+3. Once the nucleus has filled in, dense LU finishes it.
+
+A column with nothing left above ``tolerance`` depends on the others and gets no pivot.
+"""
+
+from collections.abc import Callable
+
+import cython
+import numpy as np
+import scipy.sparse as sp
+from cython.cimports.libc.math import INFINITY, fabs
+from cython.cimports.sparselp.cdefs import (
+    ConstDoubles,
+    ConstIndices,
+    Doubles,
+    Index,
+    Indices,
+    Offset,
+)
+from cython.cimports.sparselp.linalg.lu.storage import Lines
+
+from sparselp.linalg.lu.dense import DenseLU
+
+# Entries this small are what rounding leaves of a cancellation, in a matrix scaled to about 1.
+NOISE = cython.declare(cython.double, 1e-14)
+# Looking at more rows and columns than this for each pivot barely reduces the fill.
+SEARCHED_LINES = cython.declare(cython.int, 4)
+# A nucleus this full fills in completely within a few pivots; a narrow one is cheap either way.
+DENSE_SHARE = cython.declare(cython.double, 0.35)
+DENSE_WIDTH = cython.declare(cython.int, 32)
+# Operations between two calls of ``check``: some hundredths of a second.
+SLICE = cython.declare(cython.double, 2e7)
+
+
+class Buckets:
+    """The lines of the nucleus in doubly linked lists, one for each length. Length 0 is out."""
+
+    def __init__(self, lines: Index, longest: Index) -> None:
+        self.filled = 0
+        self.first = np.full(longest + 1, -1, np.int32)
+        self.after = np.empty(lines, np.int32)
+        self.before = np.empty(lines, np.int32)
+        self.length = np.zeros(lines, np.int32)
+
+    def place(self, line: Index, length: Offset) -> None:
+        if self.length[line]:
+            before, after = self.before[line], self.after[line]
+            if before >= 0:
+                self.after[before] = after
+            else:
+                self.first[self.length[line]] = after
+            if after >= 0:
+                self.before[after] = before
+            self.filled -= 1
+        self.length[line] = length
+        if length:
+            after = self.first[length]
+            self.before[line], self.after[line] = -1, after
+            if after >= 0:
+                self.before[after] = line
+            self.first[length] = line
+            self.filled += 1
+
+
+class Elimination:
+    """Eliminates the given columns of a matrix of any shape. ``check`` is called now and then.
+
+    ``order[:rank]`` lists the pivot rows, and ``col_of_row`` and ``row_of_col`` pair them with
+    positions in ``columns`` (-1 for no pivot). Line i of ``lower`` and of ``upper`` is the column
+    of L and the row of U that go with ``pivots[i]``.
+    """
+
+    def __init__(
+        self,
+        matrix: sp.csc_array,
+        columns: ConstIndices,
+        threshold: float,
+        tolerance: float,
+        check: Callable[[], None],
+    ) -> None:
+        height: Index = matrix.shape[0]
+        width: Index = len(columns)
+        self.threshold, self.tolerance = threshold, tolerance
+        self.cols = _gather(matrix, columns)
+        self.rows = self.cols.transposed(height, 0)
+        self.lower = Lines(height, self.cols.used)
+        self.upper = Lines(height, 2 * self.cols.used)
+        self.order = np.empty(height, np.int32)
+        self.pivots = np.empty(height)
+        self.col_of_row = np.full(height, -1, np.int32)
+        self.row_of_col = np.full(width, -1, np.int32)
+        self._take_singletons(True, 0.0)
+        # A singleton row causes no growth, so its size matters only if rows compete for a place.
+        self._take_singletons(False, threshold if height > width else 0.0)
+        if self.rank == min(height, width):
+            return
+        self._prepare_nucleus()
+        while self._stays_sparse():
+            pause = self.work + SLICE
+            with cython.nogil:
+                while self._stays_sparse() and self.work < pause:
+                    self._step()
+            check()
+        if self.entries:
+            self._finish_densely(check)
+
+    def _record(self, i: Index, j: Index, pivot: cython.double) -> None:
+        self.order[self.rank] = i
+        self.rank += 1
+        self.pivots[i] = pivot
+        self.col_of_row[i], self.row_of_col[j] = j, i
+
+    def _take_singletons(self, of_columns: cython.bint, threshold: cython.double) -> cython.int:
+        """Pivot on each line with one live entry. The line that crosses it goes to U or to L."""
+        lines: Lines = self.cols if of_columns else self.rows
+        crossing: Lines = self.rows if of_columns else self.cols
+        factor: Lines = self.upper if of_columns else self.lower
+        partner: Indices = self.row_of_col if of_columns else self.col_of_row
+        crossing_partner: Indices = self.col_of_row if of_columns else self.row_of_col
+        live: Indices = np.empty(lines.count, np.int32)
+        queue: Indices = np.empty(lines.count + 1, np.int32)
+        head: Index = 0
+        tail: Index = 0
+        for line in range(lines.count):
+            live[line] = lines.end[line] - lines.start[line]
+            queue[tail] = line
+            tail += live[line] == 1 and partner[line] < 0
+        while head < tail:
+            line = queue[head]
+            head += 1
+            if live[line] != 1:
+                continue
+            at = lines.start[line]
+            while crossing_partner[lines.index[at]] >= 0:
+                at += 1
+            cross, pivot = lines.index[at], lines.value[at]
+            first, last = crossing.start[cross], crossing.end[cross]
+            least = self.tolerance
+            if threshold:
+                for k in range(first, last):
+                    if partner[crossing.index[k]] < 0:
+                        least = max(least, threshold * fabs(crossing.value[k]))
+            if fabs(pivot) < least:
+                continue
+            i = cross if of_columns else line
+            self._record(i, line if of_columns else cross, pivot)
+            factor.open(i, last - first - 1)
+            for k in range(first, last):
+                other = crossing.index[k]
+                if partner[other] < 0:
+                    factor.push(i, other, crossing.value[k] / (1.0 if of_columns else pivot))
+                    live[other] -= 1
+                    queue[tail] = other
+                    tail += live[other] == 1
+        return 0
+
+    def _prepare_nucleus(self) -> cython.int:
+        """From here on the columns hold the values, and the rows only their pattern."""
+        height, width = self.rows.count, self.cols.count
+        self.col_buckets = Buckets(width, max(height, width))
+        self.row_buckets = Buckets(height, max(height, width))
+        self.col_largest = np.zeros(width)
+        self.multiplier = np.zeros(height)
+        self.seen = np.zeros(height, np.int64)
+        _keep_live(self.cols, self.row_of_col, self.col_of_row, self.col_buckets)
+        _keep_live(self.rows, self.col_of_row, self.row_of_col, self.row_buckets)
+        for j in range(width):
+            self.entries += self.col_buckets.length[j]
+            for k in range(self.cols.start[j], self.cols.end[j]):
+                self.col_largest[j] = max(self.col_largest[j], fabs(self.cols.value[k]))
+        return 0
+
+    def _stays_sparse(self) -> cython.bint:
+        height, width = self.row_buckets.filled, self.col_buckets.filled
+        return width > 0 and (width < DENSE_WIDTH or self.entries < DENSE_SHARE * height * width)
+
+    def _step(self) -> cython.int:
+        self._search()
+        if self.best_row < 0:
+            self._retire_column(self.best_col)
+            return 0
+        return self._eliminate(self.best_row, self.best_col)
+
+    def _search(self) -> None:
+        """Find a pivot among the shortest lines, or a dependent column (``best_row`` is -1)."""
+        self.best_cost = INFINITY
+        searched = 0
+        length: Index
+        for length in range(1, self.col_buckets.first.shape[0]):
+            unbeatable = (length - 1.0) * (length - 1.0) + 1.0
+            j = self.col_buckets.first[length]
+            while j >= 0:
+                if not self.tolerance <= self.col_largest[j] < INFINITY:
+                    self.best_row, self.best_col = -1, j
+                    return
+                self._search_column(j)
+                searched += 1
+                if searched >= SEARCHED_LINES or self.best_cost < unbeatable:
+                    return
+                j = self.col_buckets.after[j]
+            i = self.row_buckets.first[length]
+            while i >= 0:
+                following = self.row_buckets.after[i]
+                if self._search_row(i):
+                    searched += 1
+                    if searched >= SEARCHED_LINES or self.best_cost < unbeatable:
+                        return
+                else:  # Wait at the back until the row changes.
+                    self.row_buckets.place(i, self.row_buckets.first.shape[0] - 1)
+                i = following
+            if searched >= self.col_buckets.filled:
+                return
+
+    def _search_column(self, j: Index) -> None:
+        least = max(self.threshold * self.col_largest[j], self.tolerance)
+        for k in range(self.cols.start[j], self.cols.end[j]):
+            if fabs(self.cols.value[k]) >= least:
+                self._offer(self.cols.index[k], j, fabs(self.cols.value[k]))
+
+    def _search_row(self, i: Index) -> cython.bint:
+        """Whether the row has, or may have, an acceptable pivot."""
+        found: cython.bint = False
+        others = self.rows.end[i] - self.rows.start[i] - 1.0
+        for at in range(self.rows.start[i], self.rows.end[i]):
+            j = self.rows.index[at]
+            if others * (self.col_buckets.length[j] - 1) >= self.best_cost:
+                found = True
+                continue
+            k = self.cols.start[j]
+            while self.cols.index[k] != i:
+                k += 1
+            size = fabs(self.cols.value[k])
+            if INFINITY > size >= max(self.threshold * self.col_largest[j], self.tolerance):
+                self._offer(i, j, size)
+                found = True
+        return found
+
+    def _offer(self, i: Index, j: Index, size: cython.double) -> None:
+        cost = (self.rows.end[i] - self.rows.start[i] - 1.0) * (self.col_buckets.length[j] - 1)
+        cost += 0.5 * (1.0 - size / self.col_largest[j])  # Ties go to the more stable pivot.
+        if cost < self.best_cost:
+            self.best_cost, self.best_row, self.best_col = cost, i, j
+
+    def _retire_column(self, j: Index) -> None:
+        for k in range(self.cols.start[j], self.cols.end[j]):
+            i = self.cols.index[k]
+            self.rows.remove(i, j)
+            self.row_buckets.place(i, self.rows.end[i] - self.rows.start[i])
+        self.entries -= self.cols.end[j] - self.cols.start[j]
+        self.col_buckets.place(j, 0)
+
+    def _eliminate(self, i: Index, j: Index) -> cython.int:
+        pivot = self.cols.remove(j, i)
+        self.rows.remove(i, j)
+        self._record(i, j, pivot)
+        self.entries -= 1 + self.rows.end[i] - self.rows.start[i]
+        self.lower.open(i, self.cols.end[j] - self.cols.start[j])
+        for k in range(self.cols.start[j], self.cols.end[j]):
+            row = self.cols.index[k]
+            self.multiplier[row] = self.cols.value[k] / pivot
+            self.lower.push(i, row, self.multiplier[row])
+        self._retire_column(j)
+        self.upper.open(i, self.rows.end[i] - self.rows.start[i])
+        for k in range(self.rows.start[i], self.rows.end[i]):
+            col = self.rows.index[k]
+            factor = self.cols.remove(col, i)
+            self.upper.push(i, col, factor)
+            self._update_column(col, i, factor)
+        self.row_buckets.place(i, 0)
+        for k in range(self.lower.start[i], self.lower.end[i]):
+            row = self.lower.index[k]
+            self.multiplier[row] = 0.0
+            self.row_buckets.place(row, self.rows.end[row] - self.rows.start[row])
+        return 0
+
+    def _update_column(self, j: Index, i: Index, factor: cython.double) -> cython.int:
+        """Subtract ``factor`` times the multipliers of pivot row i from column j."""
+        self.cols.reserve(j, self.lower.end[i] - self.lower.start[i])
+        index, value = cython.address(self.cols.index[0]), cython.address(self.cols.value[0])
+        self.visit += 1
+        visit, largest = self.visit, 0.0
+        first, last = self.cols.start[j], self.cols.end[j]
+        end = first
+        for k in range(first, last):
+            row = index[k]
+            self.seen[row] = visit
+            entry = value[k] - factor * self.multiplier[row]
+            if fabs(entry) > NOISE:
+                index[end], value[end] = row, entry
+                end += 1
+                largest = max(largest, fabs(entry))
+            else:
+                self.rows.remove(row, j)
+                self.row_buckets.place(row, self.rows.end[row] - self.rows.start[row])
+        for k in range(self.lower.start[i], self.lower.end[i]):
+            row = self.lower.index[k]
+            entry = -factor * self.lower.value[k]
+            if self.seen[row] != visit and fabs(entry) > NOISE:
+                index[end], value[end] = row, entry
+                end += 1
+                largest = max(largest, fabs(entry))
+                if self.rows.end[row] == self.rows.limit[row]:
+                    self.rows.reserve(row, 2)
+                self.rows.index[self.rows.end[row]] = j
+                self.rows.end[row] += 1
+        self.cols.end[j] = end
+        self.col_largest[j] = largest
+        self.col_buckets.place(j, end - first)
+        self.entries += end - last
+        self.work += 2 * (end - first) + self.lower.end[i] - self.lower.start[i] + 20
+        return 0
+
+    def _finish_densely(self, check: Callable[[], None]) -> cython.int:
+        rows: Indices = np.flatnonzero(self.row_buckets.length).astype(np.int32)
+        lengths = np.asarray(self.col_buckets.length)
+        by_length = np.argsort(lengths, kind="stable").astype(np.int32)
+        cols: Indices = by_length[lengths[by_length] > 0]
+        height: Offset = len(rows)
+        place: Indices = np.empty(self.rows.count, np.int32)
+        dense: Doubles = np.zeros(height * len(cols))
+        for r in range(height):
+            place[rows[r]] = r
+        for c in range(len(cols)):
+            for k in range(self.cols.start[cols[c]], self.cols.end[cols[c]]):
+                dense[c * height + place[self.cols.index[k]]] = self.cols.value[k]
+        lu = DenseLU(dense, rows, cols, self.tolerance)
+        while lu.advance():
+            check()
+        rank: Offset = lu.rank
+        for p in range(rank):
+            i = rows[p]
+            self._record(i, cols[p], dense[p * height + p])
+            self.lower.open(i, height - p)
+            for r in range(p + 1, height):
+                if fabs(dense[p * height + r]) > NOISE:
+                    self.lower.push(i, rows[r], dense[p * height + r])
+            self.upper.open(i, rank - p)
+            for c in range(p + 1, rank):
+                if fabs(dense[c * height + p]) > NOISE:
+                    self.upper.push(i, cols[c], dense[c * height + p])
+        self.work += 0.03 * height * rank * rank  # BLAS is some twenty times faster an operation.
+        return 0
+
+
+@cython.cfunc
+def _gather(matrix: sp.csc_array, columns: ConstIndices) -> Lines:
+    start: ConstIndices = matrix.indptr
+    index: ConstIndices = matrix.indices
+    value: ConstDoubles = matrix.data
+    entries: Offset = 0
+    for j in range(len(columns)):
+        entries += start[columns[j] + 1] - start[columns[j]]
+    lines: Lines = Lines(len(columns), 3 * entries)
+    for j in range(len(columns)):
+        lines.open(j, start[columns[j] + 1] - start[columns[j]])
+        for k in range(start[columns[j]], start[columns[j] + 1]):
+            lines.push(j, index[k], value[k])
+    return lines
+
+
+@cython.cfunc
+def _keep_live(lines: Lines, partner: Indices, crossing_partner: Indices, into: Buckets) -> None:
+    """Strip the lines of what the singletons took, and sort the rest into buckets."""
+    for line in range(lines.count):
+        first, last = lines.start[line], lines.end[line]
+        lines.end[line] = first
+        if partner[line] < 0:
+            for k in range(first, last):
+                if crossing_partner[lines.index[k]] < 0:
+                    lines.push(line, lines.index[k], lines.value[k])
+            into.place(line, lines.end[line] - first)

@@ -1,0 +1,139 @@
+"""A feasible direction method after Murty and Fathi (Murty, section 11.4).
+
+At a vertex, the simplex method follows one profitable edge. This method follows the sum of several,
+each weighted by its reduced cost, which leads through the interior of the face that they span. It
+goes as far as the bounds allow, and then purifies: it moves on to a vertex that is no worse.
+
+Every iteration ends at a better vertex, unless the vertex is degenerate; widening the bounds at
+random makes that unlikely. While basic variables violate their bounds, the same iteration
+minimises the sum of the violations instead.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from sparselp.arrays import IndexVector, Vector
+from sparselp.methods.context import Context
+from sparselp.monitor import Monitor, Stopped
+from sparselp.outcome import Outcome
+from sparselp.problem import Problem
+from sparselp.result import Status
+from sparselp.vertex.primal import PrimalPushes
+from sparselp.vertex.pushing import push
+from sparselp.vertex.rays import Ray, farkas_ray, improving_ray
+from sparselp.vertex.working import Halt, WorkingLP
+
+# Each edge in a direction costs a solve to purify, and the less profitable ones rarely repay it.
+EDGES = 16
+# How far the bounds are widened, and the tolerance, until an answer for the true bounds is good.
+STAGES = ((1e-6, 1e-8), (1e-8, 1e-10), (0.0, 1e-9), (0.0, 1e-11))
+# Iterations without a new best objective after which a stage gives up, besides one for each row.
+PATIENCE = 100
+
+
+def run(problem: Problem, context: Context) -> Outcome:
+    lp = WorkingLP(problem, context.monitor)
+    lp.factor()
+    lp.place(np.abs(lp.upper) < np.abs(lp.lower))
+    descent = Descent(lp, context.monitor)
+    claims = []
+    try:
+        for widening, tolerance in STAGES:
+            claims.append(descent.stage(widening, tolerance))
+            if context.accepts(claims[-1]):
+                return claims[-1]
+    except Stopped as stop:
+        lp.restore()
+        return lp.outcome(stop.status)
+    best = min(claims, key=context.error)
+    return replace(best, status=Status.INACCURATE, ray=None, message="no direction made progress")
+
+
+class Descent:
+    """The iteration, on the basis of ``lp``."""
+
+    def __init__(self, lp: WorkingLP, monitor: Monitor) -> None:
+        self.lp, self.monitor = lp, monitor
+        self.random = np.random.default_rng(0)
+        self.improving: Ray | None = None
+
+    def stage(self, widening: float, tolerance: float) -> Outcome:
+        """Descend within the widened bounds, and claim what the basis says for the true ones."""
+        lp = self.lp
+        lower, upper = self._widened(widening)
+        pushes = PrimalPushes(lp, 0.1 * tolerance, 0.0, 0.5 * tolerance)
+        best, idle = (np.inf, np.inf), 0
+        while idle < PATIENCE + lp.rows:
+            violations = self._price(lower, upper, tolerance)
+            edges = _most_profitable(lp.profits(), tolerance)
+            if edges.size == 0:
+                break
+            infeasibility = float(np.maximum(lower - lp.x, lp.x - upper)[violations != 0].sum())
+            standing = (infeasibility, lp.objective())
+            best, idle = (standing, 0) if standing < best else (best, idle + 1)
+            self.monitor.proceed()
+            step = self._move(edges)
+            self._purify(pushes, edges)
+            self.monitor.record(lp.objective(), primal_infeasibility=infeasibility, step=step)
+        if violations.any() and (ray := farkas_ray(lp, violations[lp.basic])).convincing:
+            lp.restore()
+            return lp.outcome(Status.INFEASIBLE, ray.vector)
+        lp.restore()
+        if self.improving is not None:
+            return lp.outcome(Status.UNBOUNDED, self.improving.vector)
+        return lp.outcome(Status.OPTIMAL)
+
+    def _widened(self, widening: float) -> tuple[Vector, Vector]:
+        lower, upper = self.lp.true_lower, self.lp.true_upper
+        margin = widening * self.random.uniform(1, 2, lower.size) * (lower < upper)
+        return lower - margin, upper + margin
+
+    def _price(self, lower: Vector, upper: Vector, tolerance: float) -> Vector:
+        """Compute the vertex and its reduced costs; return +1 or -1 for each violated bound.
+
+        If there are any, those are the costs, and such a variable may go as far as that bound.
+        """
+        lp = self.lp
+        lp.lower[:], lp.upper[:] = lower, upper
+        lp.place(lp.nearer_upper())
+        low, high = lp.x < lower - tolerance, lp.x > upper + tolerance
+        lp.lower[low], lp.upper[low] = -np.inf, lower[low]
+        lp.lower[high], lp.upper[high] = upper[high], np.inf
+        violations = high.astype(float) - low
+        lp.cost[:] = violations if violations.any() else lp.true_cost
+        lp.solve_dual()
+        return violations
+
+    def _move(self, edges: IndexVector) -> float:
+        """Go along the edges' sum to the boundary. If it has none, purifying will find a ray."""
+        lp = self.lp
+        direction = np.zeros(lp.x.size)
+        direction[edges] = -lp.z[edges]
+        direction[lp.basic] = -lp.factors.solve(lp.matrix @ direction)
+        moving = np.flatnonzero(np.abs(direction) > 1e-9 * np.abs(lp.z[edges]).max())
+        rate = direction[moving]
+        limit = np.where(rate > 0, lp.upper[moving], lp.lower[moving])
+        step = max(float(((limit - lp.x[moving]) / rate).min()), 0.0)
+        if step == np.inf:
+            return 0.0
+        lp.x += step * direction
+        lp.find_room()
+        return step
+
+    def _purify(self, pushes: PrimalPushes, edges: IndexVector) -> None:
+        lp = self.lp
+        pushes.enqueue(edges)
+        while push(lp, pushes, self.monitor) is Halt.BLOCKED:
+            ray = improving_ray(lp, pushes.blocked)
+            if ray.convincing:  # Only a feasible point is wanted from here on.
+                self.improving = ray
+                lp.true_cost[:] = 0.0
+            pushes.level_blocked()
+
+
+def _most_profitable(profits: Vector, tolerance: float) -> IndexVector:
+    edges = np.flatnonzero(profits > tolerance)
+    return edges[np.argsort(-profits[edges], kind="stable")[:EDGES]]
