@@ -1,0 +1,1 @@
+"""sparselp inside other tools. Each module imports its own tool, so import the one you use."""
