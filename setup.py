@@ -5,6 +5,8 @@ from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.command.build_py import build_py
 
 # One copy of Cython's memoryview support serves all kernels, which halves the build time.
 SHARED_SUPPORT = "sparselp._cyutility"
@@ -15,7 +17,30 @@ DIRECTIVES = {
     "initializedcheck": False,
 }
 # Without fused multiply-adds, a kernel rounds alike on every processor.
-FLAGS = ["/O2"] if os.name == "nt" else ["-O3", "-g0", "-ffp-contract=off"]
+FLAGS = ["/O2"] if os.name == "nt" else ["-g0", "-ffp-contract=off"]
+if os.name != "nt" and "-O" not in os.environ.get("CFLAGS", ""):
+    FLAGS.append("-O3")
+
+
+class BuildKernels(build_ext):
+    """An editable install and ``make`` share one folder, so neither repeats the other's work."""
+
+    def finalize_options(self) -> None:
+        super().finalize_options()
+        self.parallel = os.cpu_count()
+        if self.inplace:
+            self.build_lib = "build/inplace"
+
+
+class BuildWithIndexes(build_py):
+    """The benchmark sets' indexes travel inside the package, for ``sparselp fetch``."""
+
+    def run(self) -> None:
+        super().run()
+        for index in Path("data").glob("*/index.toml"):
+            target = Path(self.build_lib, "sparselp", index)
+            self.mkpath(str(target.parent))
+            self.copy_file(str(index), str(target))
 
 
 def kernels() -> list[Extension]:
@@ -35,6 +60,7 @@ if __name__ == "__main__":
             build_dir="build/cython",
             compiler_directives=DIRECTIVES,
             shared_utility_qualified_name=SHARED_SUPPORT,
+            nthreads=os.cpu_count(),
         ),
-        options={"build_ext": {"parallel": os.cpu_count()}},
+        cmdclass={"build_ext": BuildKernels, "build_py": BuildWithIndexes},
     )

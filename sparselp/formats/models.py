@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 
 from sparselp.formats.draft import Draft
 from sparselp.formats.mps.reader import read_mps
@@ -44,7 +45,7 @@ def read_exact(
     max_line_length: int = MAX_LINE_LENGTH,
     max_bytes: int = MAX_BYTES,
 ) -> Draft:
-    """Like ``read``, but keep the file's decimal numbers as fractions; ``problem()`` rounds them."""
+    """Like ``read``, but keep the file's decimals as fractions, which ``problem()`` rounds."""
     return _draft(path, format, max_line_length, max_bytes, exact=True)
 
 
@@ -54,19 +55,24 @@ def write(problem: Problem, path: PathLike, *, format: str | None = None) -> Non
     A further ``.gz``, ``.bz2`` or ``.xz`` compresses the file. Names that the format forbids are
     changed, with a ``FormatWarning``. The file is replaced only once it is complete.
     """
+    write_lines(path, model_lines(problem, output_format(path, format)))
+
+
+def output_format(path: PathLike, format: str | None) -> str:
+    """The format that was asked for, else the one that the suffix names."""
     if format is None:
         format = format_suffix(path).removeprefix(".")
         if format not in WRITE_FORMATS:
             raise ValueError(f"{path}: cannot tell the format; end the name in .mps or .lp")
     require_choice("format", format, WRITE_FORMATS)
-    if format == "lp":
-        from sparselp.formats.lp.writer import lp_lines
+    return format
 
-        write_lines(path, lp_lines(problem))
-    else:
-        from sparselp.formats.mps.writer import mps_lines
 
-        write_lines(path, mps_lines(problem))
+def model_lines(problem: Problem, format: str) -> Iterator[str]:
+    from sparselp.formats.lp.writer import lp_lines
+    from sparselp.formats.mps.writer import mps_lines
+
+    return lp_lines(problem) if format == "lp" else mps_lines(problem)
 
 
 def _draft(

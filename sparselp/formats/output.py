@@ -18,8 +18,8 @@ PathLike: TypeAlias = str | os.PathLike[str]
 # Without a name or a time in its header, the same model always gives the same gzip file.
 COMPRESSORS: dict[str, Callable[[IO[bytes]], Any]] = {
     ".gz": lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0),
-    ".bz2": lambda file: bz2.open(file, "wb"),
-    ".xz": lambda file: lzma.open(file, "wb"),  # noqa: SIM115
+    ".bz2": lambda file: bz2.BZ2File(file, "wb"),
+    ".xz": lambda file: lzma.LZMAFile(file, "wb"),  # noqa: SIM115
 }
 
 
@@ -66,3 +66,8 @@ def write_lines(path: PathLike, lines: Iterable[str]) -> None:
 def digits(value: float) -> str:
     """The shortest text that reads back as exactly this number."""
     return repr(value).removesuffix(".0")
+
+
+def bound_digits(value: float) -> str:
+    """Like ``digits``, with the spelling of infinity that all solvers read."""
+    return digits(max(-1e30, min(value, 1e30)))

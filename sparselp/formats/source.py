@@ -8,6 +8,7 @@ import gzip
 import io
 import lzma
 import os
+import re
 import stat
 import zlib
 from collections.abc import Callable, Generator, Iterator
@@ -39,6 +40,7 @@ _WIDE_ENCODINGS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _MAGIC_LENGTH = 6
+_WORD = re.compile(r"\S+", re.ASCII)
 DECOMPRESSION_ERRORS = (EOFError, OSError, zlib.error, lzma.LZMAError)
 
 
@@ -169,6 +171,11 @@ def decompressed(file: IO[bytes]) -> IO[bytes]:
     return decompressor(file) if decompressor else file
 
 
+def split_words(line: str) -> list[str]:
+    """Split at ASCII white space only: a name may hold a no-break space."""
+    return _WORD.findall(line)
+
+
 class _Replay(io.RawIOBase):
     """A pipe that can be wound back, because it keeps what has passed in a temporary file."""
 
@@ -213,5 +220,5 @@ def _by_prefix(table: dict[bytes, Any], head: bytes) -> Any:
 
 def _unmarked_utf16(head: bytes) -> str | None:
     """Every format here opens with ASCII, which UTF-16 interleaves with zeros."""
-    zeros = tuple(byte == 0 for byte in head[:4])
-    return {(False, True) * 2: "utf-16-le", (True, False) * 2: "utf-16-be"}.get(zeros)
+    zeros = tuple(at for at, byte in enumerate(head[:4]) if byte == 0)
+    return "utf-16-le" if zeros == (1, 3) else "utf-16-be" if zeros == (0, 2) else None

@@ -52,8 +52,8 @@ def is_reference(text: str) -> bool:
     return set_name in SETS and bool(name)
 
 
-def instance_path(reference: str) -> Path:
-    """The file of an instance such as ``netlib/afiro``."""
+def find_instance(reference: str) -> Instance:
+    """The index's entry for an instance such as ``netlib/afiro``."""
     set_name, _, name = reference.partition("/")
     index = load_index(set_name)
     if name not in index:
@@ -61,6 +61,12 @@ def instance_path(reference: str) -> Path:
 
         advice = "".join(f"; did you mean {near}?" for near in get_close_matches(name, index, 1))
         raise FileNotFoundError(f"the {set_name} set has no instance {name!r}{advice}")
+    return index[name]
+
+
+def instance_path(reference: str) -> Path:
+    """The file of an instance such as ``netlib/afiro``."""
+    set_name, name = reference.partition("/")[0], find_instance(reference).name
     for folder in data_folders():
         for suffix in SUFFIXES:
             if (path := folder / set_name / f"{name}{suffix}").is_file():

@@ -25,8 +25,6 @@ from cython.cimports.sparselp.cdefs import (
     Offsets,
 )
 
-Text = cython.typedef(cython.p_char)
-
 # No valid line has more than five words; the sixth shows whether the rest is a comment.
 WIDTH = 6
 _WIDTH = cython.declare(Index, WIDTH)
@@ -70,8 +68,8 @@ class Scanner:
         starts = np.asarray(self._starts)
         spelled = bytearray(int((starts[words + 1] - starts[words]).sum()))
         chosen: ConstIndices = np.ascontiguousarray(words, np.int32)
-        target: Text = spelled
-        stored: Text = self._text
+        target: cython.p_char = spelled
+        stored: cython.p_char = self._text
         for k in range(chosen.shape[0]):
             length: Offset = self._starts[chosen[k] + 1] - self._starts[chosen[k]]
             memcpy(target, stored + self._starts[chosen[k]], length)
@@ -88,12 +86,12 @@ class Scanner:
         counts: Indices = np.empty(most, np.int32)
         places: Offsets = np.empty(most, np.int64)
         indented: Flags = np.empty(most, np.int8)
-        line: Text = block
-        end: Text = line + len(block)
+        line: cython.p_char = block
+        end: cython.p_char = line + len(block)
         kept: Offset = 0
         place: Offset = 0
         while line < end:
-            newline: Text = cython.cast(Text, memchr(line, ord("\n"), end - line))
+            newline: cython.p_char = cython.cast(cython.p_char, memchr(line, ord("\n"), end - line))
             length: Offset = (newline if newline else end) - line
             row: IndexPointer = cython.address(words[kept * _WIDTH])
             count: Index = 0
@@ -113,7 +111,7 @@ class Scanner:
         )
 
     @cython.cfunc
-    def _separate(self, line: Text, length: Offset, row: IndexPointer) -> Index:
+    def _separate(self, line: cython.p_char, length: Offset, row: IndexPointer) -> Index:
         """Free format: words end at white space."""
         count: Index = 0
         at: Offset = 0
@@ -130,7 +128,7 @@ class Scanner:
         return count
 
     @cython.cfunc
-    def _cut(self, line: Text, length: Offset, row: IndexPointer) -> Index:
+    def _cut(self, line: cython.p_char, length: Offset, row: IndexPointer) -> Index:
         """Fixed format. Returns 0 for a line that does not keep to the fields.
 
         Blank fields are passed over, except the second, which stands for the name above it.
@@ -154,7 +152,7 @@ class Scanner:
         return used
 
     @cython.cfunc
-    def _intern(self, word: Text, length: Offset) -> Index:
+    def _intern(self, word: cython.p_char, length: Offset) -> Index:
         slot: Offset = self._find(word, length)
         if self._slots[slot] >= 0:
             return self._slots[slot]
@@ -162,7 +160,7 @@ class Scanner:
         self._text.extend(word[:length])
         self._text.append(ord("\n"))
         self._starts[new + 1] = self._starts[new] + length + 1
-        stored: Text = self._text
+        stored: cython.p_char = self._text
         self._values[new] = _value(stored + self._starts[new], length)
         self._dollars[new] = stored[self._starts[new]] == ord("$")
         self._slots[slot] = new
@@ -173,7 +171,7 @@ class Scanner:
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def _find(self, word: Text, length: Offset) -> Offset:
+    def _find(self, word: cython.p_char, length: Offset) -> Offset:
         """The slot that holds the word, or the empty one where it belongs."""
         multiplier: cython.ulonglong = 0x2545F4914F6CDD1D
         code: cython.ulonglong = self._seed
@@ -181,7 +179,7 @@ class Scanner:
             code = (code ^ (code >> 29) ^ cython.cast(cython.uchar, word[k])) * multiplier
         mask: Offset = self._slots.shape[0] - 1
         slot: Offset = (code >> 32) & mask
-        stored: Text = self._text
+        stored: cython.p_char = self._text
         while self._slots[slot] >= 0:
             start: Offset = self._starts[self._slots[slot]]
             same_length: cython.bint = self._starts[self._slots[slot] + 1] - start == length + 1
@@ -200,7 +198,7 @@ class Scanner:
         self._values, self._dollars = self.values, self.dollars.view(np.int8)
         self._starts = np.append(self._starts, np.zeros(extra, np.int64))
         self._slots = np.full(2 * capacity, -1, np.int32)
-        stored: Text = self._text
+        stored: cython.p_char = self._text
         word: Index
         for word in range(self.size):
             start: Offset = self._starts[word]
@@ -210,7 +208,7 @@ class Scanner:
 @cython.cfunc
 @cython.exceptval(check=False)
 def _locate(
-    line: Text,
+    line: cython.p_char,
     length: Offset,
     by_characters: cython.bint,
     starts: OffsetPointer,
@@ -247,13 +245,13 @@ def _is_space(character: cython.char) -> cython.bint:
 
 
 @cython.cfunc
-def _value(word: Text, length: Offset) -> cython.double:
+def _value(word: cython.p_char, length: Offset) -> cython.double:
     """The correctly rounded value of a word that a line feed ends, or NaN if it is no number."""
-    body: Text = word + (word[0] == ord("+") or word[0] == ord("-"))
+    body: cython.p_char = word + (word[0] == ord("+") or word[0] == ord("-"))
     numeric: cython.bint = ord("0") <= body[body[0] == ord(".")] <= ord("9")
     if not numeric and not (body[0] | 32 == ord("i") and word[:length].lower() in _INFINITIES):
         return NAN
-    end: Text = word
+    end: cython.p_char = word
     value: cython.double = PyOS_string_to_double(word, cython.address(end), cython.NULL)
     if end == word + length:
         return value

@@ -1,0 +1,81 @@
+"""The ``sparselp`` command. Each subcommand is a module with ``add_arguments`` and ``run``."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any, NoReturn
+
+from sparselp import __version__
+from sparselp.cli.console import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, tell
+
+COMMANDS = {
+    "solve": "solve an LP",
+    "info": "describe an LP: sizes, ranges and the work that a solve would take",
+    "convert": "write an LP in another format",
+    "check": "judge any solver's solution file",
+    "fetch": "download a benchmark set and verify its checksums",
+    "bench": "compare methods and solvers on many LPs",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        tell(f"{self.prog}: error: {message} (see {self.prog} --help)")
+        raise SystemExit(BAD_INPUT)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command, and return the exit status."""
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            args = _parser(arguments[:1]).parse_args(arguments)
+            status = args.run(args)
+        sys.stdout.flush()
+        return status
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except KeyboardInterrupt:
+        tell("sparselp: interrupted")
+        return INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes standard output once more as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return BROKEN_PIPE
+    except (ValueError, OSError, ImportError, MemoryError) as error:
+        tell(f"sparselp: error: {_cause(error)}")
+        return BAD_INPUT
+
+
+def _parser(chosen: list[str]) -> argparse.ArgumentParser:
+    """Only the chosen command is imported, which keeps a short solve short."""
+    parser = _Parser(prog="sparselp", description="A sparse linear programming engine.")
+    parser.add_argument("--version", action="version", version=f"sparselp {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary)
+        if name in chosen:
+            module = import_module(f"{__name__}.{name}")
+            command.description = module.__doc__
+            command.set_defaults(run=module.run)
+            module.add_arguments(command)
+    return parser
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    tell(f"sparselp: warning: {message}")
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename is not None:
+        return f"{error.filename}: {error.strerror}"
+    return " ".join(str(error).split()) or "out of memory"
