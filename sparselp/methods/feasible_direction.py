@@ -126,7 +126,7 @@ class Descent:
     def _purify(self, pushes: PrimalPushes, edges: IndexVector) -> None:
         lp = self.lp
         pushes.enqueue(edges)
-        while push(lp, pushes, self.monitor) is Halt.BLOCKED:
+        while push(lp, pushes, self.monitor, crossing=False) is Halt.BLOCKED:
             ray = improving_ray(lp, pushes.blocked)
             if ray.convincing:  # Only a feasible point is wanted from here on.
                 self.improving = ray

@@ -24,12 +24,13 @@ def load_point(lp: WorkingLP, x: Vector) -> None:
     np.copyto(lp.x, lp.upper, where=lp.upper - lp.x <= near)
 
 
-def push(lp: WorkingLP, kernel: Tableau, monitor: Monitor) -> Halt:
-    """Run a kernel's pushes until they are DONE or BLOCKED."""
+def push(lp: WorkingLP, kernel: Tableau, monitor: Monitor, crossing: bool = True) -> Halt:
+    """Run a kernel's pushes until they are DONE or BLOCKED. ``crossing`` counts them as such."""
     while True:
         monitor.check()
         halt = kernel.run(sys.maxsize)
-        monitor.crossover_pivots += kernel.steps
+        if crossing:
+            monitor.crossover_pivots += kernel.steps
         if halt is Halt.WORN or (halt is Halt.BLOCKED and lp.factors.updates):
             lp.factor()
         elif halt is not Halt.PAUSED:

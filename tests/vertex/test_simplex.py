@@ -1,0 +1,153 @@
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+import sparselp
+from sparselp import Basis, Problem, gallery
+from sparselp.monitor import Monitor
+from sparselp.options import Options
+from sparselp.transform.sense import Minimisation
+from sparselp.verify import Verifier, crossed_bounds
+from sparselp.vertex.simplex import simplex
+
+TINY = {name: lp for name, lp in gallery.tiny_lps().items() if not crossed_bounds(lp.problem)}
+
+
+def solve(problem, **options):
+    return sparselp.solve(problem, method="simplex", presolve=False, **options)
+
+
+@pytest.mark.parametrize("name", TINY)
+def test_tiny_lps(name):
+    problem = Minimisation(TINY[name].problem).problem
+    outcome = simplex(problem, Monitor())
+    assert Verifier(problem).proves(outcome, 1e-10)
+    assert outcome.status == TINY[name].status
+
+
+@pytest.mark.parametrize("seed", range(140))
+def test_any_start_leads_to_a_proof_and_a_basis(seed, assert_vertex):
+    problem = Minimisation(gallery.random_lp(seed)).problem
+    rng = np.random.default_rng(seed)
+    for basis in (None, Basis(*(rng.integers(4, size=size) for size in problem.shape))):
+        outcome = simplex(problem, Monitor(), basis)
+        assert outcome.status.proven
+        assert Verifier(problem).proves(outcome, 1e-10)
+        if outcome.status == "optimal":
+            assert_vertex(problem, outcome.basis, outcome.x)
+        statuses = np.concatenate([outcome.basis.row_status, outcome.basis.col_status])
+        assert (statuses == 1).sum() == problem.shape[0]
+
+
+@pytest.mark.parametrize("name", ["degen2", "perold", "fit1d", "grow7", "pilot4"])
+def test_netlib(name, benchmark_lp):
+    problem, optimum = benchmark_lp(f"netlib/{name}")
+    result = solve(problem)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(optimum, rel=1e-9)
+
+
+@pytest.mark.parametrize("name", ["klein2", "refinery", "vol1"])
+def test_infeasible_netlib(name, benchmark_lp):
+    assert solve(benchmark_lp(f"infeasible/{name}")[0]).status == "infeasible"
+
+
+def test_beales_cycling_example():
+    A = [[0.25, -60, -0.04, 9], [0.5, -90, -0.02, 3], [0, 0, 1, 0]]
+    problem = Problem([-0.75, 150, -0.02, 6], A, -np.inf, [0, 0, 1])
+    assert problem.c @ simplex(problem, Monitor()).x == pytest.approx(-0.05)
+
+
+def test_one_pivot_flips_many_bounds():
+    costs = np.arange(1.0, 101)
+    result = solve(Problem(costs, np.ones((1, 100)), 60.5, np.inf, 0, 1))
+    assert result.iterations == 1
+    assert result.objective == pytest.approx(costs[:60].sum() + 0.5 * costs[60])
+
+
+@pytest.fixture(scope="module")
+def solved():
+    problem = gallery.staircase(300)
+    return problem, solve(problem)
+
+
+def test_an_optimal_basis_needs_no_pivot(solved):
+    problem, cold = solved
+    warm = solve(problem, basis=cold.basis, max_iterations=0)
+    assert (warm.status, warm.iterations) == ("optimal", 0)
+
+
+def new_costs(problem, x):
+    return problem.replace(c=problem.c * np.where(np.arange(x.size) % 40, 1, 1.5))
+
+
+def new_bound(problem, x):
+    return problem.replace(col_upper=np.where(x == x.max(), 0.95 * x, problem.col_upper))
+
+
+def new_row(problem, x):
+    return problem.replace(
+        A=sp.vstack([problem.A, sp.csr_array([problem.c])]),
+        row_lower=np.append(problem.row_lower, problem.c @ x + 1),
+        row_upper=np.append(problem.row_upper, np.inf),
+        row_names=None,
+    )
+
+
+def new_column(problem, x):
+    return problem.replace(
+        c=np.append(problem.c, problem.c[x.argmax()] - 1),
+        A=sp.hstack([problem.A, problem.A[:, [x.argmax()]]]),
+        col_lower=np.append(problem.col_lower, 0),
+        col_upper=np.append(problem.col_upper, 1),
+        col_names=None,
+    )
+
+
+@pytest.mark.parametrize("change", [new_costs, new_bound, new_row, new_column])
+def test_a_warm_start_saves_most_pivots(change, solved):
+    problem = change(solved[0], solved[1].x)
+    cold, warm = solve(problem), solve(problem, basis=solved[1].basis)
+    assert warm.status == cold.status == "optimal"
+    assert warm.objective == pytest.approx(cold.objective, rel=1e-10)
+    assert warm.iterations < cold.iterations / 4
+
+
+@pytest.mark.parametrize(
+    ("basis", "message"),
+    [
+        (Basis([1, 1], [0, 0]), r"row_status has shape \(2,\)"),
+        (Basis([1], [[0, 0]]), "col_status has shape"),
+        (Basis([1], [0, 7]), r"col_status\[1\] is 7"),
+        (Basis([0.5], [0, 0]), r"row_status\[0\] is 0.5"),
+    ],
+)
+def test_a_malformed_basis_is_refused(basis, message):
+    with pytest.raises(ValueError, match=message):
+        solve(Problem([1, 1], [[1, 1]], 1, 2), basis=basis)
+
+
+def test_a_stopped_solve_resumes_from_its_basis(solved):
+    problem, cold = solved
+    stopped = solve(problem, max_iterations=cold.iterations // 2)
+    assert (stopped.status, stopped.iterations) == ("iteration_limit", cold.iterations // 2)
+    resumed = solve(problem, basis=stopped.basis)
+    assert resumed.objective == pytest.approx(cold.objective, rel=1e-10)
+    assert resumed.iterations < cold.iterations
+
+
+def test_the_callback_and_the_deadline_stop_it(solved):
+    assert solve(solved[0], callback=lambda _: True).status == "interrupted"
+    assert simplex(solved[0], Monitor(Options(time_limit=0))).status == "time_limit"
+
+
+def test_cleanup_pivots_are_not_iterations(solved):
+    monitor = Monitor(Options(max_iterations=0))
+    assert simplex(solved[0], monitor, cleanup=True).status == "optimal"
+    assert monitor.iterations == 0 < monitor.crossover_pivots
+
+
+def test_a_repeat_is_identical(solved):
+    again = solve(solved[0])
+    assert again.iterations == solved[1].iterations
+    assert (again.x == solved[1].x).all()
