@@ -6,21 +6,25 @@ and the map cancels any move along that line. So the same step comes from the pr
 
     -(P D c - μ P e),  with  μ = (gap - Pe·PDc) / (N - Pe·Pe).
 
-Both projections are free of the gap, so any bound can be tried without another solve. A potential
-ρ log(gap) - Σ log x with a weight ρ above N has the same direction, for the smaller gap N gap / ρ.
+Both projections are free of the gap, so any bound can be tried without another solve. The potential
+ρ log(gap) - Σ log x with a weight ρ above N changes along that line, and its μ is just gap / ρ.
 """
 
 from __future__ import annotations
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from sparselp.arrays import Vector
+from sparselp.arrays import Vector, largest
 from sparselp.methods.karmarkar.duals import Dual, best_on_line
-from sparselp.methods.karmarkar.form import KarmarkarForm
-from sparselp.methods.karmarkar.projection import Projector
+from sparselp.methods.karmarkar.form import ARTIFICIAL, KarmarkarForm
+from sparselp.methods.karmarkar.projection import Move, Projector
+
+# Dependent rows let multipliers grow at no effect on the costs. This far out they only cost digits.
+IDLE_MULTIPLIERS = 100.0
 
 
 class Direction(NamedTuple):
@@ -56,19 +60,11 @@ class Directions:
         self, form: KarmarkarForm, projector: Projector, x: Vector, multipliers: Vector, mu: float
     ) -> None:
         self._form, self._x, self._unit = form, x, mu
-        # Near the optimum c lies almost in the row space. What is known to lie there is taken off
-        # first, or the projection would lose the remainder to cancellation.
-        reduced = form.reduced_costs(multipliers)
-        weights = form.A.e * x**2
-        reduced -= (weights @ reduced / weights.sum()) * form.A.e
-        self._reduced = reduced
-        self._cost = projector.descent(reduced / mu)
+        self._projector = projector
+        multipliers, self._reduced = _without_known_part(form, x, multipliers)
+        self._cost = projector.descent(self._reduced / mu)
         self._barrier = projector.descent(1 / x, "barrier")
         self._multipliers = multipliers + mu * self._cost.multipliers
-        # The line that the map cancels, as a linear function. An exact D makes it the barrier's.
-        self._radius = x / projector.scaling**2
-        exact = projector.scaling is x
-        self._radial = self._barrier if exact else projector.descent(self._radius, "radial")
 
     def best_dual(self) -> Dual:
         """The best bound among the multipliers of all these directions."""
@@ -78,13 +74,37 @@ class Directions:
     def steepest(self, gap: float, rho: float) -> tuple[Direction, Vector]:
         """The direction, and its multipliers, for a bound that lies ``gap`` below the objective."""
         mu = gap / rho
-        dx = (self._unit / mu) * self._cost.dx - self._barrier.dx
-        # The denominator is N - Pe·Pe, which is at least 1 but for rounding.
-        along_line = (self._radius @ dx) / max(self._radius @ (self._x + self._radial.dx), 1.0)
-        centring = self._barrier.multipliers + along_line * self._radial.multipliers
-        direction = self.along(dx - along_line * self._radial.dx, gap, rho)
-        return direction, self._multipliers - mu * centring
+        move = Move(self._unit / mu * self._cost.dx, self._multipliers / mu).plus(-1, self._barrier)
+        if rho == self._x.size:
+            radius, radial = self._line
+            # The denominator is N - Pe·Pe, which is at least 1 but for rounding.
+            move = move.plus(-(radius @ move.dx) / max(radius @ (self._x + radial.dx), 1.0), radial)
+        return self.along(move.dx, gap, rho), mu * move.multipliers
 
     def along(self, dx: Vector, gap: float, rho: float) -> Direction:
         """Any move, as the potential sees it."""
         return Direction(dx / self._x, float(self._reduced @ dx) / gap, rho)
+
+    @cached_property
+    def _line(self) -> tuple[Vector, Move]:
+        """The line that the map cancels, as a linear function, and that function's descent."""
+        scaling = self._projector.scaling
+        radius = self._x / scaling**2
+        is_barrier = scaling is self._x
+        return radius, self._barrier if is_barrier else self._projector.descent(radius, "line")
+
+
+def _without_known_part(
+    form: KarmarkarForm, x: Vector, multipliers: Vector
+) -> tuple[Vector, Vector]:
+    """Multipliers, and costs reduced by them and by a multiple of e.
+
+    Near the optimum c lies almost in the row space. What is known to lie there must come off
+    first, or the projection would lose the remainder to cancellation.
+    """
+    reduced = form.reduced_costs(multipliers)
+    effect = largest(reduced[:ARTIFICIAL]) + largest(form.c[:ARTIFICIAL])
+    if largest(multipliers) > IDLE_MULTIPLIERS * effect:
+        multipliers, reduced = np.zeros_like(multipliers), form.c
+    weights = form.A.e * x**2
+    return multipliers, reduced - (weights @ reduced / weights.sum()) * form.A.e

@@ -13,31 +13,35 @@ from sparselp.methods.karmarkar.bounds import BoundRule, KnownOptimum, SlidingOb
 from sparselp.methods.karmarkar.direction import Directions
 from sparselp.methods.karmarkar.duals import dual_of
 from sparselp.methods.karmarkar.form import ARTIFICIAL, SLACK, KarmarkarForm
-from sparselp.methods.karmarkar.metric import LAZINESS, lazy_scaling
+from sparselp.methods.karmarkar.metric import LAZINESS, Metric
 from sparselp.methods.karmarkar.projection import Projector
 from sparselp.methods.karmarkar.settings import Karmarkar
 from sparselp.methods.karmarkar.steps import STEP_RULES
 
-# The rows' residual may be this share of the smallest variable, so that repairing it moves no
-# variable far. A step that proves unsound is tried again with a share TIGHTENING times smaller.
+# Solves may leave a residual of this share of the smallest variable, so that repairing it moves no
+# variable far. A step that fails to descend makes the share TIGHTENING times smaller.
 FORCING = 1e-2
-TIGHTEST_FORCING = 1e-6
-TIGHTENING = 100.0
+TIGHTENING = 10.0
+# A residual of this share of the largest variable may be mere rounding.
+ROUNDING = 1e-12
+# A step that leaks is tried this many times in all, under ever lower caps on the scaling.
+ATTEMPTS = 3
 # A repair may take this share off a variable. A longer one is cut short.
 LONGEST_REPAIR = 0.5
-# A sound step keeps this share of the fall in potential that its direction promised.
-SOUND_SHARE = 0.25
+# An exact step lowers the potential by α/8 or more. One that falls short of this share of α fails.
+LEAST_FALL = 0.02
 # The share of the tolerance to which a known or sliding bound is followed.
 RESOLUTION = 0.1
 
 
 class Step(NamedTuple):
-    """``length`` is the share of the way to the boundary."""
+    """``length`` is a share of the way to the boundary, and ``residual`` is max|A x|."""
 
     x: Vector
     multipliers: Vector
     length: float
-    sound: bool
+    fall: float
+    residual: float
 
 
 class Iterate:
@@ -47,7 +51,10 @@ class Iterate:
         self, form: KarmarkarForm, system: NewtonSystem, settings: Karmarkar, tol: float
     ) -> None:
         self.form, self._settings, self._tol = form, settings, tol
-        self.x = self._scaling = form.start
+        self.x = form.start
+        self._metric = Metric(form.start, settings.lazy)
+        self._residual = 0.0
+        self.failures = 0
         self._projector = Projector(form.A, system)
         self._multipliers = np.zeros(form.A.shape[0])
         self.dual = dual_of(form, self._multipliers)
@@ -72,16 +79,26 @@ class Iterate:
     def potential(self) -> float:
         return self._rho * float(np.log(self.gap)) - float(np.log(self.x).sum())
 
-    def advance(self) -> Step:
-        """One projective step: centre, project, raise the bound, descend, repair."""
-        self._scaling = lazy_scaling(self._scaling, self.x) if self._settings.lazy else self.x
-        self._projector.rescale(self._scaling)
-        step = self._attempt()
-        while not step.sound and self._forcing > TIGHTEST_FORCING:
+    def advance(self) -> float:
+        """One projective step. Returns its length, as a share of the way to the boundary."""
+        self._metric.move_to(self.x, self.gap / self._rho)
+        columns = self.x[:ARTIFICIAL]
+        smallest = float(columns.min(initial=self.x[SLACK]))
+        harmless = max(smallest, ROUNDING * largest(columns), 2 * self._residual)
+        steps = [self._attempt(self._forcing * smallest)]
+        while steps[-1].residual > harmless and len(steps) < ATTEMPTS and self._metric.lower_cap():
+            steps.append(self._attempt(self._forcing * smallest))
+        step = min(steps, key=lambda step: step.residual)
+        if not step.fall > LEAST_FALL * self._settings.chosen_alpha:
+            self.failures += 1
             self._forcing /= TIGHTENING
-            step = self._attempt()
-        self.x, self._multipliers = step.x, step.multipliers
-        return step
+            self._metric.raise_cap()
+        # An approximate projection must make an acute angle with the exact one even after the
+        # repair. A fall in the potential shows that it does.
+        if not step.fall > 0:
+            return 0.0
+        self.x, self._multipliers, self._residual = step.x, step.multipliers, step.residual
+        return step.length
 
     def raise_penalty(self, factor: float) -> None:
         """Multiply the artificial's cost."""
@@ -101,23 +118,24 @@ class Iterate:
         self.bound = self.proven_bound = self.objective - self.proven_gap
         self._rule = _bound_rule(self._settings)
 
-    def _attempt(self) -> Step:
+    def _attempt(self, tolerance: float) -> Step:
+        """Centre, project, raise the bound, descend, repair."""
         x, rho = self.x, self._rho
-        tolerance = self._forcing * float(x[:ARTIFICIAL].min(initial=x[SLACK]))
-        self._projector.prepare(tolerance)
+        self._projector.rescale(self._metric.scaling, tolerance)
         directions = Directions(self.form, self._projector, x, self._multipliers, self.gap / rho)
         self._raise_bound(directions)
         direction, multipliers = directions.steepest(self.gap, rho)
         if not (direction.steepness > 0 and direction.relative.min() < 0):
-            return Step(x, self._multipliers, 0.0, sound=False)
+            return Step(x, multipliers, length=0.0, fall=0.0, residual=math.inf)
         t = STEP_RULES[self._settings.step](direction, self._settings.chosen_alpha)
-        moved, repaired = self._repair(x * (1 + t * direction.relative), tolerance)
-        # An approximate projection must still make an acute angle with the exact one, once it is
-        # back on the constraints. A fall in the potential shows that it does.
-        fall = -directions.along(moved - x, self.gap, rho).potential_change(1.0)
-        descends = fall > SOUND_SHARE * -direction.potential_change(t) > 0
-        sound = repaired and descends and direction.steepness > 0.5 / LAZINESS
-        return Step(moved, multipliers, -t * float(direction.relative.min()), sound)
+        moved = self._repaired(x * (1 + t * direction.relative), tolerance)
+        return Step(
+            moved,
+            multipliers,
+            length=-t * float(direction.relative.min()),
+            fall=-directions.along(moved - x, self.gap, rho).potential_change(1.0),
+            residual=largest(self.form.A @ moved),
+        )
 
     def _raise_bound(self, directions: Directions) -> None:
         objective, dual = self.objective, directions.best_dual()
@@ -135,14 +153,13 @@ class Iterate:
             self._rule, bound = None, self.proven_bound
         self.bound = bound
 
-    def _repair(self, x: Vector, tolerance: float) -> tuple[Vector, bool]:
-        """Return to A x = 0, so that no residual piles up, and say whether that succeeded."""
+    def _repaired(self, x: Vector, tolerance: float) -> Vector:
+        """Return to A x = 0, so that the solves' residuals do not pile up."""
         residual = self.form.A @ x
-        if largest(residual) <= tolerance:
-            return self.form.onto_simplex(x), True
-        dx = self._projector.repair(residual)
-        excess = max(float((-dx / x).max()) / LONGEST_REPAIR, 1.0)
-        return self.form.onto_simplex(x + dx / excess), excess == 1.0
+        if largest(residual) > tolerance:
+            dx = self._projector.repair(residual)
+            x = x + dx / max(float((-dx / x).max()) / LONGEST_REPAIR, 1.0)
+        return self.form.onto_simplex(x)
 
 
 def _bound_rule(settings: Karmarkar) -> BoundRule | None:

@@ -13,7 +13,7 @@ from sparselp.linalg.select import newton_system
 from sparselp.methods.context import Context
 from sparselp.methods.karmarkar.coordinates import Coordinates
 from sparselp.methods.karmarkar.form import ARTIFICIAL, SLACK, KarmarkarForm
-from sparselp.methods.karmarkar.iteration import Iterate, Step
+from sparselp.methods.karmarkar.iteration import Iterate
 from sparselp.methods.karmarkar.pair import PrimalDualPair
 from sparselp.methods.karmarkar.settings import Karmarkar
 from sparselp.monitor import Stopped
@@ -24,14 +24,14 @@ from sparselp.transform.standard_form import StandardForm
 
 # While the artificial and the limit M are harmless, neither is worth more than the gap. One that
 # is worth BINDING times the gap is raised by GROWTH, and after MOST_RAISES it is taken to be a ray.
-BINDING = 10.0
-GROWTH = 100.0
-MOST_RAISES = 5
+BINDING = 2.0
+GROWTH = 10.0
+MOST_GROWTH = 1e12
 # The verifier is asked once the relative gap is within this factor of the tolerance, and the
 # search is given up once the gap is this factor beyond it.
 NEAR = 1e4
-# Rounding has taken over when this many steps have been unsound.
-MOST_UNSOUND_STEPS = 25
+# Rounding has taken over when this many steps have failed to descend.
+MOST_FAILURES = 10
 
 
 def solve(problem: Problem, context: Context) -> Outcome:
@@ -52,7 +52,7 @@ def solve(problem: Problem, context: Context) -> Outcome:
 def _solve(problem: Problem, context: Context, settings: Karmarkar) -> Outcome:
     loop = None
     try:
-        # Overflow ends in an unsound step or a rejected point, and is reported that way.
+        # Overflow ends in a failed step or a rejected point, and is reported that way.
         with np.errstate(all="ignore"):
             loop = _Loop(_start(problem, context, settings), context)
             return loop.run()
@@ -86,19 +86,19 @@ class _Loop:
         self._iterate, self._context, self._monitor = iterate, context, context.monitor
         self._best: Outcome | None = None
         self._least_error = math.inf
-        self._raises = {Status.INFEASIBLE: 0, Status.UNBOUNDED: 0}
+        self._growth = {Status.INFEASIBLE: 1.0, Status.UNBOUNDED: 1.0}
 
     def run(self) -> Outcome:
         iterate, tol = self._iterate, self._context.options.tol
-        unsound = 0
-        while unsound < MOST_UNSOUND_STEPS:
+        while iterate.failures < MOST_FAILURES:
             self._monitor.proceed()
             inner_before = self._monitor.counts["cg_iterations"]
             step = iterate.advance()
             self._record(step, self._monitor.counts["cg_iterations"] - inner_before)
-            unsound += not step.sound
             scale = 1 + abs(iterate.objective)
-            if min(iterate.gap, iterate.proven_gap) <= NEAR * tol * scale and self._verified():
+            near = min(iterate.gap, iterate.proven_gap) <= NEAR * tol * scale
+            # An auxiliary LP may yield its proof long before its optimum.
+            if (near or self._context.auxiliary) and self._verified():
                 return self.best(Status.OPTIMAL)
             if suspicion := self._enlarge():
                 return self._current(suspicion)
@@ -125,26 +125,30 @@ class _Loop:
         """Raise whichever of M and the artificial's cost binds, or return what that suggests."""
         iterate, form = self._iterate, self._iterate.form
         worth = BINDING * iterate.proven_gap
-        if iterate.dual.slack[SLACK] * form.A.M > worth:
-            suspicion, name, enlarge = Status.UNBOUNDED, "M", iterate.raise_room
-        elif iterate.x[ARTIFICIAL] * form.c[ARTIFICIAL] > worth:
-            suspicion, name, enlarge = Status.INFEASIBLE, "artificial cost", iterate.raise_penalty
-        else:
-            return None
-        self._raises[suspicion] += 1
-        if self._raises[suspicion] > MOST_RAISES:
-            return suspicion
-        self._monitor.note(f"Raising Karmarkar's {name} by a factor {GROWTH:g}")
-        enlarge(GROWTH)
+        artificial = iterate.x[ARTIFICIAL]
+        needs_cost = artificial * form.c[ARTIFICIAL] > worth
+        # An artificial that has grown is itself what fills M.
+        needs_room = iterate.dual.slack[SLACK] * form.A.M > worth and not (
+            needs_cost and artificial > 1
+        )
+        for needed, suspicion, enlarge in (
+            (needs_cost, Status.INFEASIBLE, iterate.raise_penalty),
+            (needs_room, Status.UNBOUNDED, iterate.raise_room),
+        ):
+            if needed:
+                self._growth[suspicion] *= GROWTH
+                if self._growth[suspicion] > MOST_GROWTH:
+                    return suspicion
+                enlarge(GROWTH)
         return None
 
-    def _record(self, step: Step, inner_iterations: int) -> None:
+    def _record(self, step: float, inner_iterations: int) -> None:
         iterate, A = self._iterate, self._iterate.form.A
         self._monitor.record(
             iterate.objective,
             bound=iterate.bound,
-            primal_infeasibility=largest(A @ step.x - step.x[ARTIFICIAL] * A.artificial),
+            primal_infeasibility=largest(A @ iterate.x - iterate.x[ARTIFICIAL] * A.artificial),
             potential=iterate.potential,
-            step=step.length,
+            step=step,
             inner_iterations=inner_iterations if self._monitor.counts["cg_iterations"] else None,
         )

@@ -43,16 +43,12 @@ class Projector:
         self._guesses: dict[str, Vector] = {}
         self._no_cost, self._no_rows = np.zeros(A.shape[1]), np.zeros(A.shape[0])
 
-    def rescale(self, scaling: Vector) -> None:
-        """Take a new D. ``prepare`` must follow."""
-        self.scaling = scaling
-        self._elimination = Elimination(self._A.coordinates, scaling**2)
+    def rescale(self, scaling: Vector, tolerance: float) -> None:
+        """Take a new D, and solve for the border."""
+        A = self._A
+        self.scaling, self._tolerance = scaling, tolerance
+        self._elimination = Elimination(A.coordinates, scaling**2)
         self._system.update(self._elimination.weights)
-
-    def prepare(self, tolerance: float) -> None:
-        """Solve for the border, to the tolerance that later solves will share."""
-        A, scaling = self._A, self.scaling
-        self._tolerance = tolerance
         self._column = scaling[ARTIFICIAL] * A.artificial
         exchange = self._sparse_move(self._no_cost, self._column, "artificial")
         exchange.dx[ARTIFICIAL] = -scaling[ARTIFICIAL]
