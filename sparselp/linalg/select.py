@@ -10,17 +10,23 @@ from sparselp.linalg import cholmod, ldl, memory
 from sparselp.linalg.direct.plan import Plan, choose_plan
 from sparselp.linalg.direct.reduction import Graph
 from sparselp.linalg.direct.system import DirectSystem
+from sparselp.linalg.iterative.network import Network, find_network
 from sparselp.linalg.newton import LinearSolverError, NewtonSystem
 from sparselp.monitor import Monitor
 from sparselp.options import Options
 
 # Below this many flops, waking BLAS's threads costs CHOLMOD more than they give.
 THREADED_CHOLMOD_FLOPS = 1e9
+AMG_PATIENCE = 10
 
 
 def newton_system(A: sp.csc_array, options: Options, monitor: Monitor) -> NewtonSystem:
     """Analyse A. Raises ``LinearSolverError`` if the factor cannot fit in memory."""
     with monitor.phase("analysis"):
+        if options.linear_solver == "cg":
+            return _cg(A, monitor)
+        if options.linear_solver == "amg":
+            return _amg(A, find_network(A), monitor, AMG_PATIENCE)
         plan = choose_plan(Graph.of(A), monitor, bordered=options.linear_solver == "cholmod")
         return direct_system(plan, options, monitor)
 
@@ -54,3 +60,17 @@ def direct_system(plan: Plan, options: Options, monitor: Monitor) -> DirectSyste
         threads,
         monitor,
     )
+
+
+def _cg(A: sp.csc_array, monitor: Monitor) -> NewtonSystem:
+    from sparselp.linalg.iterative.cg import cg_system
+
+    monitor.linear_solver = "cg"
+    return cg_system(A, monitor)
+
+
+def _amg(A: sp.csc_array, network: Network, monitor: Monitor, patience: int) -> NewtonSystem:
+    from sparselp.linalg.iterative.amg import AmgSystem
+
+    monitor.linear_solver = "amg"
+    return AmgSystem(A, network, monitor, patience)
