@@ -79,11 +79,8 @@ class Directions:
             radius, radial = self._line
             # The denominator is N - Pe·Pe, which is at least 1 but for rounding.
             move = move.plus(-(radius @ move.dx) / max(radius @ (self._x + radial.dx), 1.0), radial)
-        return self.along(move.dx, gap, rho), mu * move.multipliers
-
-    def along(self, dx: Vector, gap: float, rho: float) -> Direction:
-        """Any move, as the potential sees it."""
-        return Direction(dx / self._x, float(self._reduced @ dx) / gap, rho)
+        direction = Direction(move.dx / self._x, float(self._reduced @ move.dx) / gap, rho)
+        return direction, mu * move.multipliers
 
     @cached_property
     def _line(self) -> tuple[Vector, Move]:

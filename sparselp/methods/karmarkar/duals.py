@@ -2,7 +2,8 @@
 
 Where A x = 0, c·x equals r·x for the reduced costs r = c - Aᵀπ. Over the simplex that is least at
 a corner, so z = M min r, plus the cheaper end of each box. Taking those minima off r leaves slacks
-s ≥ 0 with c·x - z = s·x: the gap, as a sum that suffers no cancellation.
+s ≥ 0 with c·x - z = s·x: the gap, as a sum that suffers no cancellation. M would magnify the
+rounding errors of r, so the minimum gives each entry the benefit of the doubt.
 """
 
 from __future__ import annotations
@@ -30,7 +31,8 @@ class Dual(NamedTuple):
 def dual_of(form: KarmarkarForm, multipliers: Vector) -> Dual:
     at = form.coordinates
     reduced = form.reduced_costs(multipliers)
-    slack = reduced - reduced[form.A.e > 0].min()
+    least = (reduced + form.rounding(multipliers))[form.A.e > 0].min()
+    slack = np.maximum(reduced - least, 0.0)
     slack[at.boxed] = np.maximum(reduced[at.boxed], 0.0)
     slack[at.boxed_partners] = np.maximum(-reduced[at.boxed], 0.0)
     return Dual(multipliers, slack)
@@ -44,7 +46,7 @@ def best_on_line(form: KarmarkarForm, x: Vector, origin: Vector, along: Vector) 
     """
     at, summed = form.coordinates, form.A.e > 0
     reduced, change = form.reduced_costs(origin), -form.A.rmatvec(along)
-    r, dr, y = reduced[summed], change[summed], x[summed]
+    r, dr, y = (reduced + form.rounding(origin))[summed], change[summed], x[summed]
     box_r, box_dr = reduced[at.boxed], change[at.boxed]
     p, q = x[at.boxed], x[at.boxed_partners]
     level, rise, total = float(y @ r), float(y @ dr), float(y.sum())

@@ -26,6 +26,7 @@ ARTIFICIAL, SLACK = -2, -1
 # seldom raised later, but cost digits and iterations.
 PENALTY_FACTOR = 30.0
 ROOM_FACTOR = 100.0
+EPSILON = float(np.finfo(float).eps)
 
 
 class ImplicitMatrix(LinearOperator):
@@ -62,6 +63,7 @@ class KarmarkarForm:
         costs = coordinates.costs(standard.c)
         self.c = np.append(costs, [PENALTY_FACTOR * (1 + np.abs(costs) @ start), 0.0])
         self.offset = standard.offset + float(standard.c @ coordinates.anchor)
+        self._magnitudes = abs(standard.A).T
         self.start = np.append(start, [1.0, 0.0])
         self.start[SLACK] = self.A.M - self.A.e @ self.start
 
@@ -70,6 +72,11 @@ class KarmarkarForm:
 
     def reduced_costs(self, multipliers: Vector) -> Vector:
         return self.c - self.A.rmatvec(multipliers)
+
+    def rounding(self, multipliers: Vector) -> Vector:
+        """How wrong each reduced cost may be through rounding alone."""
+        terms = np.abs(self.coordinates.costs(self._magnitudes @ np.abs(multipliers)))
+        return EPSILON * np.append(terms, [0.0, 0.0])
 
     def onto_simplex(self, x: Vector) -> Vector:
         """Remove what rounding has added to the sums."""

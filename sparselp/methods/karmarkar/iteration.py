@@ -22,6 +22,7 @@ from sparselp.methods.karmarkar.steps import STEP_RULES
 # variable far. A step that fails to descend makes the share TIGHTENING times smaller.
 FORCING = 1e-2
 TIGHTENING = 10.0
+LEEWAY = 1.0
 # A residual of this share of the largest variable may be mere rounding.
 ROUNDING = 1e-12
 # A step that leaks is tried this many times in all, under ever lower caps on the scaling.
@@ -73,11 +74,11 @@ class Iterate:
     @property
     def gap(self) -> float:
         """The objective less the bound in the potential."""
-        return self.proven_gap if self._rule is None else self.objective - self.bound
+        return self._gap_at(self.x)
 
     @property
     def potential(self) -> float:
-        return self._rho * float(np.log(self.gap)) - float(np.log(self.x).sum())
+        return self._potential_at(self.x)
 
     def advance(self) -> float:
         """One projective step. Returns its length, as a share of the way to the boundary."""
@@ -112,6 +113,12 @@ class Iterate:
         self.form.A.M *= factor
         self._restart_bound()
 
+    def _gap_at(self, x: Vector) -> float:
+        return self.dual.gap(x) if self._rule is None else self.form.objective(x) - self.bound
+
+    def _potential_at(self, x: Vector) -> float:
+        return self._rho * float(np.log(self._gap_at(x))) - float(np.log(x).sum())
+
     def _restart_bound(self) -> None:
         """The form has changed, so only what multipliers prove still holds."""
         self.dual = dual_of(self.form, self.dual.multipliers)
@@ -121,7 +128,7 @@ class Iterate:
     def _attempt(self, tolerance: float) -> Step:
         """Centre, project, raise the bound, descend, repair."""
         x, rho = self.x, self._rho
-        self._projector.rescale(self._metric.scaling, tolerance)
+        self._projector.rescale(self._metric.scaling, tolerance, LEEWAY * self._forcing)
         directions = Directions(self.form, self._projector, x, self._multipliers, self.gap / rho)
         self._raise_bound(directions)
         direction, multipliers = directions.steepest(self.gap, rho)
@@ -133,7 +140,7 @@ class Iterate:
             moved,
             multipliers,
             length=-t * float(direction.relative.min()),
-            fall=-directions.along(moved - x, self.gap, rho).potential_change(1.0),
+            fall=self.potential - self._potential_at(moved),
             residual=largest(self.form.A @ moved),
         )
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from sparselp.arrays import largest
+from sparselp.linalg import cholmod
 from sparselp.linalg.newton import LinearSolverError, NewtonSystem
 from sparselp.linalg.select import newton_system
 from sparselp.methods.context import Context
@@ -68,10 +69,10 @@ def _start(problem: Problem, context: Context, settings: Karmarkar) -> Iterate:
     standard = StandardForm(problem)
     coordinates = Coordinates(standard.lower, standard.upper)
     system: NewtonSystem
-    if settings.lazy:
-        from sparselp.linalg.rank_one import rank_one_system
+    if settings.lazy and _uses_cholmod(context.options.linear_solver):
+        from sparselp.linalg.rank_one import RankOneSystem
 
-        system = rank_one_system(standard.A, context.options, context.monitor)
+        system = RankOneSystem(standard.A, context.monitor)
     else:
         system = newton_system(standard.A, context.options, context.monitor)
     d = standard.b - standard.A @ coordinates.anchor
@@ -79,6 +80,10 @@ def _start(problem: Problem, context: Context, settings: Karmarkar) -> Iterate:
     least_norm, _ = system.solve(np.zeros(coordinates.columns), d, 1e-4 * (1 + largest(d)))
     form = KarmarkarForm(standard, coordinates, coordinates.interior_point(least_norm, 1.0))
     return Iterate(form, system, settings, context.options.tol)
+
+
+def _uses_cholmod(linear_solver: str) -> bool:
+    return linear_solver == "cholmod" or (linear_solver == "auto" and cholmod.available())
 
 
 class _Loop:
@@ -126,7 +131,10 @@ class _Loop:
         iterate, form = self._iterate, self._iterate.form
         worth = BINDING * iterate.proven_gap
         artificial = iterate.x[ARTIFICIAL]
-        needs_cost = artificial * form.c[ARTIFICIAL] > worth
+        tol = self._context.options.tol
+        closed = iterate.proven_gap <= tol * (1 + abs(iterate.objective))
+        lingers = closed and artificial * largest(form.A.artificial) > tol
+        needs_cost = lingers or artificial * form.c[ARTIFICIAL] > worth
         # An artificial that has grown is itself what fills M.
         needs_room = iterate.dual.slack[SLACK] * form.A.M > worth and not (
             needs_cost and artificial > 1

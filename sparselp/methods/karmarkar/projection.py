@@ -43,10 +43,10 @@ class Projector:
         self._guesses: dict[str, Vector] = {}
         self._no_cost, self._no_rows = np.zeros(A.shape[1]), np.zeros(A.shape[0])
 
-    def rescale(self, scaling: Vector, tolerance: float) -> None:
+    def rescale(self, scaling: Vector, tolerance: float, leeway: float) -> None:
         """Take a new D, and solve for the border."""
         A = self._A
-        self.scaling, self._tolerance = scaling, tolerance
+        self.scaling, self._tolerance, self._leeway = scaling, tolerance, leeway
         self._elimination = Elimination(A.coordinates, scaling**2)
         self._system.update(self._elimination.weights)
         self._column = scaling[ARTIFICIAL] * A.artificial
@@ -76,7 +76,7 @@ class Projector:
     def _sparse_move(self, f: Vector, g: Vector, name: str | None) -> Move:
         costs = self._elimination.column_costs(f)
         guess = self._guesses.get(name) if name else None
-        dv, multipliers = self._system.solve(costs, g, self._tolerance, guess)
+        dv, multipliers = self._system.solve(costs, g, self._tolerance, guess, leeway=self._leeway)
         if name:
             self._guesses[name] = multipliers
         slack_move = -(self.scaling[SLACK] ** 2) * f[SLACK]
