@@ -27,6 +27,10 @@ class NewtonSystem(Protocol):
     def solves_per_update(self) -> float:
         """The predicted cost of ``update``, in units of one ``solve``."""
 
+    @property
+    def approximate(self) -> bool:
+        """Whether ``solve`` uses its leeway. Both properties may change with an ``update``."""
+
     def update(self, weights: Vector) -> None:
         """Take new weights Θ, all positive and finite."""
 
@@ -37,10 +41,12 @@ class NewtonSystem(Protocol):
         tolerance: float,
         guess: Vector | None = None,
         dual_tolerance: float = 0.0,
+        leeway: float = 0.0,
     ) -> tuple[Vector, Vector]:
         """Return ``dx, dy``, aiming at ``max|g - A dx| <= tolerance``.
 
         The first equation holds to ``dual_tolerance`` or to working accuracy, whichever is looser.
         If that is out of reach (A may have dependent rows), the best pair found is returned. An
-        iterative back end starts ``dy`` from ``guess``.
+        ``approximate`` system starts ``dy`` from ``guess``, and may also miss the first equation
+        by ``leeway / √Θ`` in each column.
         """

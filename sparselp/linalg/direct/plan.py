@@ -24,12 +24,14 @@ SOLVE_ENTRY_COST = 40.0
 MATRIX_ENTRY_COST = 150.0
 SOLVES_PER_ITERATION = 4
 # Ordering costs this much for each entry of the pattern, counting a node as ten entries.
-MINIMUM_DEGREE_COST = 1200.0
-NESTED_DISSECTION_COST = 9000.0
-# What an attempt may cost, in iterations of the best plan so far: a third of a typical solve.
-ATTEMPT_BUDGET = 8.0
+MINIMUM_DEGREE_COST = 3000.0
+NESTED_DISSECTION_COST = 15000.0
+# What an attempt may cost, in iterations of the best plan so far. Dense columns often hide a
+# much better form, so they justify a longer search.
+ATTEMPT_BUDGET = 2.0
+DENSE_ATTEMPT_BUDGET = 8.0
 # Normal equations are the most stable form, so another must be clearly cheaper.
-REQUIRED_GAIN = 0.75
+REQUIRED_GAIN = 0.65
 # A column or row is dense when it has this many entries, and this many times the mean.
 DENSE_ENTRIES = 40
 DENSE_RATIO = 10
@@ -89,8 +91,9 @@ def choose_plan(graph: Graph, monitor: Monitor, bordered: bool = False) -> Plan:
 def minimum_degree_plan(graph: Graph, monitor: Monitor, bordered: bool = False) -> Plan:
     """The quick half of the analysis, which settles the form."""
     best: Plan | None = None
+    budget = DENSE_ATTEMPT_BUDGET if dense_columns(graph).any() else ATTEMPT_BUDGET
     for form in sorted(_forms(graph, bordered), key=_attempt_order):
-        if best is None or _may_pay(form, best):
+        if best is None or _may_pay(form, best, budget):
             pattern = Pattern(*reduced_pattern(graph, form.roles, monitor.check))
             order = minimum_degree(pattern, monitor.check)
             plan = _planned(graph, form, pattern, "minimum degree", order, bordered)
@@ -139,9 +142,9 @@ def _attempt_order(form: Form) -> float:
     return handicap * (1 + _attempt_cost(form, MINIMUM_DEGREE_COST))
 
 
-def _may_pay(form: Form, best: Plan) -> bool:
+def _may_pay(form: Form, best: Plan, budget: float) -> bool:
     return (
-        _attempt_cost(form, MINIMUM_DEGREE_COST) < ATTEMPT_BUDGET * _weighted_cost(best) / 4
+        _attempt_cost(form, MINIMUM_DEGREE_COST) < budget * _weighted_cost(best)
         and PRODUCT_COST * form.products < best.cost
         and memory.fits(8 * min(form.products, form.kept.size**2 / 2))
     )
@@ -180,7 +183,7 @@ def _forms(graph: Graph, bordered: bool) -> list[Form]:
 def dense_columns(graph: Graph) -> Mask:
     """The nodes that are columns with enough entries to spoil the normal equations."""
     degree = np.diff(graph.start)
-    return _dense(degree, (np.arange(degree.size) < graph.cols) & (degree != 1))
+    return _dense(degree, np.arange(degree.size) < graph.cols)
 
 
 def _dense(degree: IndexVector, among: Mask) -> Mask:

@@ -34,9 +34,10 @@ from cython.cimports.sparselp.cdefs import (
 from sparselp.arrays import IndexVector, Vector
 
 LEAF, ELIMINATED, KEPT = range(3)
-# Added to a kept row's diagonal, as a share of what its kept columns would put there. An equality
-# row has nothing else to pivot on if it comes before those columns.
-ROW_REGULARISATION = cython.declare(cython.double, 1e-15)
+# K's diagonal grows by this share, just above its rounding, so that a pivot is never pure noise. For
+# a row, the share counts what its kept columns would add, since it may be pivoted before them.
+REGULARISATION = cython.declare(cython.double, 1e-15)
+# An equality row with only kept columns has nothing else to pivot on, and needs more.
 BARE_ROW_REGULARISATION = cython.declare(cython.double, 1e-11)
 ROUNDING = cython.declare(cython.double, 1e-14)
 NODES_BETWEEN_CHECKS = cython.declare(Index, 4096)
@@ -208,9 +209,8 @@ class Reduction:
                         column[self.place[self.index[q]]] = self.value[q]
                     if self.kept[i] >= self.cols:
                         coupled -= self.value[q] * self.value[q] / self.diagonal[self.index[q]]
-                column[i] += coupled * (
-                    ROW_REGULARISATION if column[i] else BARE_ROW_REGULARISATION
-                )
+                share: cython.double = REGULARISATION if column[i] else BARE_ROW_REGULARISATION
+                column[i] += share * (column[i] + coupled)
                 for k in range(self.lower_start[i], self.lower_start[i + 1]):
                     values[k] = column[self.lower_rows[k]]
                     column[self.lower_rows[k]] = 0.0

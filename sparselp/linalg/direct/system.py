@@ -38,6 +38,8 @@ class Factor(Protocol):
 class DirectSystem:
     """Implements ``NewtonSystem``."""
 
+    approximate = False
+
     def __init__(
         self,
         plan: Plan,
@@ -73,6 +75,7 @@ class DirectSystem:
         tolerance: float,
         guess: Vector | None = None,
         dual_tolerance: float = 0.0,
+        leeway: float = 0.0,
     ) -> tuple[Vector, Vector]:
         rhs = np.concatenate([f, g])
         solution = self._precondition(rhs.copy())

@@ -6,8 +6,8 @@ that reaches them, and factor the panel. Updates come in a fixed order, so the r
 depend on which thread does what. Panels are row-major, which BLAS sees as their transposes.
 
 Beside each pivot runs the sum of the magnitudes that went into it. A pivot that is lost in the
-rounding of that sum, or has the wrong sign, marks a dependent row, and is replaced by one large
-enough to silence that row.
+rounding of that sum, or has the wrong sign, marks a dependent row, and is replaced by the sum
+itself, which is large enough to silence that row.
 """
 
 from collections.abc import Callable
@@ -35,7 +35,6 @@ from sparselp.arrays import IndexVector, Vector
 from sparselp.linalg.ldl.supernodes import Supernodes
 
 LOST_PIVOT = cython.declare(cython.double, 2e-16)
-REPAIRED_PIVOT = cython.declare(cython.double, 1e-6)
 # Columns of a panel that are factored by plain loops before BLAS takes over.
 BLOCK = cython.declare(Index, 24)
 # Rows of an update that are formed at once, so that they are still in cache when scattered.
@@ -226,7 +225,7 @@ class PanelWorker:
         if sign * pivot > LOST_PIVOT * magnitude:
             return pivot
         self.repairs += 1
-        return sign * (REPAIRED_PIVOT * magnitude if magnitude > 0 else 1.0)
+        return sign * (magnitude if magnitude > 0 else 1.0)
 
 
 @cython.cfunc

@@ -34,12 +34,12 @@ def run(problem: Problem, context: Context) -> Outcome:
         while (outcome := progress.verdict(now, stepper.direction)) is None:
             monitor.proceed()
             inner_before = monitor.counts["cg_iterations"]
-            steps = stepper.step(now)
+            step = stepper.step(now)
             now = point.measure()
             inner = monitor.counts["cg_iterations"] - inner_before
             monitor.record(
                 **now._asdict(),
-                step=min(steps),
+                step=step,
                 inner_iterations=inner if "cg_iterations" in monitor.counts else None,
             )
     except Stopped as stop:

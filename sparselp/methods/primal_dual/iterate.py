@@ -123,11 +123,10 @@ class Iterate:
             dual = max(dual, fabs(self.dual_residual[j]))
         return Measures(objective, dual_objective, primal, dual, products / max(self.size, 1))
 
-    def weights(self, mu: cython.double, reach: cython.double, least: cython.double) -> Vector:
-        """Θ, regularised by a proximal term.
+    def weights(self, mu: cython.double, reach: cython.double, proximal: cython.double) -> Vector:
+        """Θ = 1 / (Σ z/s + proximal).
 
-        No column weighs more than it would on the central path with a bound at distance
-        ``reach + |x|``, or more than ``1 / least``. That is also what a free column weighs.
+        A free column weighs what it would on the central path, were a bound ``reach + |x|`` away.
         """
         result = np.zeros(self.x.shape[0])
         theta: Doubles = result
@@ -138,7 +137,7 @@ class Iterate:
             distance: cython.double = reach + fabs(self.x[k])
             if theta[k] == 0.0:
                 theta[k] = mu / (distance * distance)
-            theta[k] = 1.0 / (theta[k] + least)
+            theta[k] = 1.0 / (theta[k] + proximal)
         return result
 
     def aim_at_optimum(self, direction: Direction) -> None:
@@ -187,8 +186,12 @@ class Iterate:
             f[self.column[k]] -= self.sign[k] * change * self.reciprocal[k]
         return result
 
-    def complete(self, direction: Direction) -> None:
-        """Find ds, dz and the step limits from dx."""
+    def complete(self, direction: Direction, implied_dx: ConstDoubles) -> None:
+        """Find ds, dz and the step limits.
+
+        dz follows the dx that dy implies. Where an approximate solve leaves the two apart, the
+        error then lands in complementarity, which the next step mends, and not in feasibility.
+        """
         dx: ConstDoubles = direction.dx
         # The limits are kept as reciprocals, and never exceed 2.
         primal: cython.double = 0.5
@@ -197,13 +200,40 @@ class Iterate:
         k: Index
         for k in range(self.size):
             ds: cython.double = self.sign[k] * dx[self.column[k]] + self.bound_residual[k]
-            dz: cython.double = (direction.aim[k] - self.z[k] * ds) * self.reciprocal[k]
+            dz: cython.double = self.sign[k] * implied_dx[self.column[k]] + self.bound_residual[k]
+            dz = (direction.aim[k] - self.z[k] * dz) * self.reciprocal[k]
             direction.ds[k], direction.dz[k] = ds, dz
             if primal * self.s[k] + ds < 0.0:
                 primal, direction.primal_blocker = -ds / self.s[k], k
             if dual * self.z[k] + dz < 0.0:
                 dual, direction.dual_blocker = -dz / self.z[k], k
         direction.primal_limit, direction.dual_limit = 1.0 / primal, 1.0 / dual
+
+    def implied_dx(self, dy: ConstDoubles, f: ConstDoubles, weights: ConstDoubles) -> Vector:
+        """Θ (Aᵀdy - f)."""
+        dx: Doubles = np.empty(f.shape[0])
+        j: Index
+        k: Index
+        for j in range(f.shape[0]):
+            total: cython.double = -f[j]
+            for k in range(self.start[j], self.start[j + 1]):
+                total += self.value[k] * dy[self.index[k]]
+            dx[j] = weights[j] * total
+        return np.asarray(dx)
+
+    def primal_error(self, direction: Direction) -> float:
+        """The largest primal residual that a full step would leave."""
+        dx: ConstDoubles = direction.dx
+        rows: Doubles = self.primal_residual.copy()
+        error: cython.double = 0.0
+        j: Index
+        k: Index
+        for j in range(dx.shape[0]):
+            for k in range(self.start[j], self.start[j + 1]):
+                rows[self.index[k]] -= self.value[k] * dx[j]
+        for k in range(rows.shape[0]):
+            error = max(error, fabs(rows[k]))
+        return error
 
     def complementarity_after(
         self, direction: Direction, primal: cython.double, dual: cython.double

@@ -15,22 +15,25 @@ from sparselp.result import Status
 from sparselp.transform.standard_form import StandardForm
 
 # Iterations in which no measure falls by a tenth, before the method gives up.
-PATIENCE = 12
-# Near the end each iteration should gain a digit, so waiting longer there is no use.
+PATIENCE = 15
+# Once the gap is closed each iteration should gain a digit, so waiting longer is no use.
 FINAL_PATIENCE = 5
-# The verifier is asked once the method's own measures are within this factor of the tolerance.
-NEARLY = 3.0
-# An objective this many times the other is running away along a ray.
+# An infeasibility this far below the tolerance is rounding, and its changes are not progress.
+NEGLIGIBLE = 1e-3
+# An objective this many times its size at the start is running away along a ray.
 RUNAWAY = 1e3
 
 
 class Progress:
     def __init__(self, form: StandardForm, point: Iterate, context: Context) -> None:
         self._form, self._point, self._context = form, point, context
+        self._tol = context.options.tol
         self._cost_size = 1 + largest(form.c)
+        self._point_size = 1 + largest(np.asarray(point.x))
         self._best: tuple[Vector, Vector, Vector] | None = None
+        # Points that the verifier has measured rank before those with only the method's own error.
         self._best_rank = (math.inf, math.inf)
-        self._records = [math.inf] * 4
+        self._records: dict[str, float] = {}
         self._idle = 0
 
     def best(self, status: Status, message: str = "") -> Outcome:
@@ -42,49 +45,49 @@ class Progress:
         """The outcome to end with, or None to go on."""
         if not math.isfinite(sum(now)):
             return self.best(Status.INACCURATE, "the iterates overflowed")
-        tol = self._context.options.tol
-        x = np.asarray(self._point.x)
-        products = now.complementarity * self._point.size
-        gap = max(abs(now.objective - now.dual_objective), products) / (1 + abs(now.objective))
-        primal = now.primal_infeasibility / (1 + largest(x))
-        merit = max(gap, primal, now.dual_infeasibility / self._cost_size)
-        near = (
-            gap <= NEARLY * tol
-            or merit <= NEARLY * tol
-            or products < tol * (1 + abs(now.objective))
-        )
-        error = math.inf
-        if near or merit < self._best_rank[1]:
-            snapshot = x.copy(), np.array(self._point.y), self._point.bound_duals()
-            if near:
+        point, size = self._point, 1 + abs(now.objective)
+        products = now.complementarity * point.size / size
+        gap = max(products, abs(now.objective - now.dual_objective) / size)
+        primal = now.primal_infeasibility / self._point_size
+        own_error = max(gap, primal, now.dual_infeasibility / self._cost_size)
+        closed, error = products <= self._tol, math.inf
+        if closed or own_error < self._best_rank[1]:
+            snapshot = np.array(point.x), np.array(point.y), point.bound_duals()
+            if closed:
                 outcome = self._form.outcome(Status.OPTIMAL, *snapshot)
-                error = self._context.error(outcome)
-                if error <= tol:
+                if (error := self._context.error(outcome)) <= self._tol:
                     return outcome
-            if (error, merit) < self._best_rank:
-                self._best, self._best_rank = snapshot, (error, merit)
-        return self._ray(now, last) or self._stall(now, error, near)
+            if (error, own_error) < self._best_rank:
+                self._best, self._best_rank = snapshot, (error, own_error)
+        return self._ray(now, last) or self._stall(now, error, closed)
 
     def _ray(self, now: Measures, last: Direction) -> Outcome | None:
-        """Where there is no optimum, the steps turn towards a ray that proves it."""
+        """Where there is no optimum, the objectives cross and the steps turn towards a ray."""
         if last.dx is None or now.dual_objective <= now.objective:
             return None
-        form, lp = self._form, self._form.original
-        if now.dual_objective > RUNAWAY * self._cost_size:
+        form, far = self._form, RUNAWAY * self._cost_size
+        if now.dual_objective > far:
             for y in (last.dy, np.asarray(self._point.y)):
                 claim = replace(self.best(Status.INFEASIBLE), ray=form.row_multipliers(y))
                 if self._context.accepts(claim):
                     return claim
+        if now.objective < -far * self._point_size:
+            claim = replace(self.best(Status.UNBOUNDED), ray=form.direction(last.dx))
+            if self._context.accepts(claim):
+                return claim
         return None
 
-    def _stall(self, now: Measures, error: float, near: bool) -> Outcome | None:
+    def _stall(self, now: Measures, error: float, closed: bool) -> Outcome | None:
+        figures = {"error": error}
+        if not closed:
+            floor = NEGLIGIBLE * self._tol
+            figures["primal"] = max(now.primal_infeasibility, floor)
+            figures["dual"] = max(now.dual_infeasibility, floor)
+            figures["complementarity"] = now.complementarity
         self._idle += 1
-        figures = [error] if near else [math.inf, *now[2:]]
-        for which, figure in enumerate(figures):
-            if figure < 0.9 * self._records[which]:
-                self._records[which] = figure
-                if figure > 1e-3 * self._context.options.tol or which == 3:
-                    self._idle = 0
-        if self._idle < (FINAL_PATIENCE if near else PATIENCE):
+        for name, figure in figures.items():
+            if figure < 0.9 * self._records.get(name, math.inf):
+                self._records[name], self._idle = figure, 0
+        if self._idle < (FINAL_PATIENCE if closed else PATIENCE):
             return None
         return self.best(Status.INACCURATE, "the primal-dual method stopped making progress")

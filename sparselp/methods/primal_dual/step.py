@@ -7,19 +7,28 @@ import math
 from sparselp.linalg.newton import NewtonSystem
 from sparselp.methods.primal_dual.iterate import Direction, Iterate, Measures
 
+# A step goes at least this share of the way to the boundary.
 LEAST_STEP_SHARE = 0.9
-# Gondzio's correctors aim this much beyond the current steps, and at products within this factor
-# of the target. One that gains less than the last share of the stretch is not followed by another.
+# A predictor that is blocked before this step says little about the second-order error.
+TRUSTED_PREDICTOR_STEP = 1 / 3
+# Gondzio's correctors aim this much beyond the current steps, at products within BAND times the
+# target. One that lengthens the steps by less than WORTHWHILE_GAIN is not followed by another.
 STRETCH = 0.3
 BAND = 10.0
-WORTHWHILE_GAIN = 0.1
+WORTHWHILE_GAIN = 0.03
 MAX_CORRECTORS = 6
-MIN_CORRECTORS = 1
-REACH = 1e2
-LEAST = 1e-30
-# A Newton solve may add this share to the infeasibility that it is meant to remove.
-SOLVE_ACCURACY = 0.05
+# A Newton solve may leave this share of the infeasibility, or this share of the relative gap.
+INFEASIBILITY_SHARE = 0.05
 GAP_SHARE = 1e-3
+# An approximate solve may change a product s z by about this share of the mean.
+LEEWAY = 0.3
+# Free columns are weighted as if their bounds were this far away: see Iterate.weights.
+FREE_REACH = 1e3
+# When the factor is too ill-conditioned to keep a direction feasible, the largest weights are cut
+# by this factor, with a proximal term that then fades at the same rate each iteration.
+WEIGHT_CUT = 30.0
+FACTOR_ATTEMPTS = 3
+LEAST_PROXIMAL = 1e-30
 
 
 class Stepper:
@@ -27,63 +36,77 @@ class Stepper:
 
     def __init__(self, point: Iterate, system: NewtonSystem, tol: float) -> None:
         self._point, self._system, self._tol = point, system, tol
-        self._best, self._trial = Direction(point.size), Direction(point.size)
-        # The dearer a factorisation is beside a solve, the more solves it should be put to.
-        affordable = round(math.log2(1 + system.solves_per_update))
-        self.correctors = min(max(affordable, MIN_CORRECTORS), MAX_CORRECTORS)
-
-    def step(self, now: Measures) -> tuple[float, float]:
-        """Take one step from the point that ``now`` measures. Returns the two step lengths."""
-        point, mu = self._point, now.complementarity
-        self._system.update(point.weights(mu or 1e-4, REACH, LEAST))
-        gap = mu * point.size / (1 + abs(now.objective))
-        floor = GAP_SHARE * min(max(gap, self._tol), 1e-3)
-        self._tolerances = (
-            max(SOLVE_ACCURACY * now.primal_infeasibility, floor),
-            max(SOLVE_ACCURACY * now.dual_infeasibility, floor),
-        )
-        predictor = self._trial
-        point.aim_at_optimum(predictor)
-        self._solve(predictor, None)
-        predicted = point.complementarity_after(predictor, *_full_steps(predictor))
-        target = mu * min(predicted / mu, 1.0) ** 3 if mu else 0.0
-        point.aim_at_path(self._best, predictor, target, 1.0)
-        self._solve(self._best, predictor)
-        self._correct_centrality(target)
-        steps = point.step_lengths(self._best, LEAST_STEP_SHARE)
-        point.move(self._best, *steps)
-        return steps
+        self.direction, self._trial = Direction(point.size), Direction(point.size)
+        self._proximal = LEAST_PROXIMAL
 
     @property
-    def direction(self) -> Direction:
-        """That of the last step."""
-        return self._best
+    def correctors(self) -> int:
+        """The dearer an update is beside a solve, the more solves it should be put to."""
+        affordable = round(math.log2(1 + self._system.solves_per_update))
+        return min(max(affordable, 0 if self._system.approximate else 1), MAX_CORRECTORS)
+
+    def step(self, now: Measures) -> float:
+        """Take one step from the point that ``now`` measures. Returns the shorter step length."""
+        point, mu = self._point, now.complementarity
+        gap = min(max(mu * point.size / (1 + abs(now.objective)), self._tol), 1e-3)
+        self._primal_tolerance = max(
+            INFEASIBILITY_SHARE * now.primal_infeasibility, GAP_SHARE * gap
+        )
+        self._dual_tolerance = max(INFEASIBILITY_SHARE * now.dual_infeasibility, GAP_SHARE * gap)
+        self._leeway = LEEWAY * math.sqrt(mu or gap)
+        self._proximal = max(self._proximal / WEIGHT_CUT, LEAST_PROXIMAL)
+        for _ in range(FACTOR_ATTEMPTS):
+            self._weights = point.weights(mu or gap, FREE_REACH, self._proximal)
+            self._system.update(self._weights)
+            self._correct_centrality(self._predict_and_correct(mu))
+            if point.primal_error(self.direction) <= max(now.primal_infeasibility, gap):
+                break
+            self._proximal = WEIGHT_CUT / self._weights.max()
+        steps = point.step_lengths(self.direction, LEAST_STEP_SHARE)
+        point.move(self.direction, *steps)
+        return min(steps)
+
+    def _predict_and_correct(self, mu: float) -> float:
+        """Find Mehrotra's direction, and return the mean product that it aims at."""
+        point, predictor = self._point, self._trial
+        point.aim_at_optimum(predictor)
+        self._solve(predictor, None)
+        steps = _full_steps(predictor)
+        predicted = point.complementarity_after(predictor, *steps)
+        target = mu * min(predicted / mu, 1.0) ** 3 if mu else 0.0
+        trust = min(1.0, min(steps) / TRUSTED_PREDICTOR_STEP)
+        point.aim_at_path(self.direction, predictor, target, trust)
+        self._solve(self.direction, predictor)
+        return target
 
     def _correct_centrality(self, target: float) -> None:
         for _ in range(self.correctors):
-            primal, dual = _full_steps(self._best)
-            if min(primal, dual) > 0.9:
+            primal, dual = _full_steps(self.direction)
+            if min(primal, dual) > LEAST_STEP_SHARE:
                 return
             stretched = min(primal + STRETCH, 1.0), min(dual + STRETCH, 1.0)
             band = target / BAND, target * BAND
-            self._point.aim_at_outliers(self._trial, self._best, stretched, band)
-            self._solve(self._trial, self._best)
+            self._point.aim_at_outliers(self._trial, self.direction, stretched, band)
+            self._solve(self._trial, self.direction)
             gain = sum(_full_steps(self._trial)) - primal - dual
             if gain > 0:
-                self._best, self._trial = self._trial, self._best
-            if not gain > WORTHWHILE_GAIN * STRETCH:
+                self.direction, self._trial = self._trial, self.direction
+            if not gain > WORTHWHILE_GAIN:
                 return
 
     def _solve(self, direction: Direction, similar: Direction | None) -> None:
-        primal, dual = self._tolerances
-        direction.dx, direction.dy = self._system.solve(
-            self._point.right_side(direction),
-            self._point.primal_residual,
-            primal,
+        point, f = self._point, self._point.right_side(direction)
+        direction.dx, direction.dy = dx, dy = self._system.solve(
+            f,
+            point.primal_residual,
+            self._primal_tolerance,
             None if similar is None else similar.dy,
-            dual,
+            self._dual_tolerance,
+            self._leeway,
         )
-        self._point.complete(direction)
+        if self._system.approximate:
+            dx = point.implied_dx(dy, f, self._weights)
+        point.complete(direction, dx)
 
 
 def _full_steps(direction: Direction) -> tuple[float, float]:
