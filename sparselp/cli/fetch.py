@@ -3,17 +3,11 @@
 from __future__ import annotations
 
 import argparse
-import sys
 from pathlib import Path
 
-from tqdm import tqdm
-
-from sparselp.cli.console import PROVEN, show
+from sparselp.cli.console import PROVEN, progress_bar, show
 from sparselp.study import datasets
 from sparselp.study.fetch import fetch_instance, is_url
-
-# How often the progress bar is redrawn when it goes to a log instead of a terminal.
-LOGGED_PROGRESS_SECONDS = 10
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -55,14 +49,8 @@ def _wanted(text: str) -> tuple[str, list[datasets.Instance]]:
 def _fetch_all(instances: list[datasets.Instance], folder: Path, args: argparse.Namespace) -> int:
     """The bar counts uncompressed bytes, since those are known before any download starts."""
     new = done = 0
-    with tqdm(
-        desc=folder.name,
-        total=sum(instance.bytes for instance in instances),
-        unit="B",
-        unit_scale=True,
-        disable=args.quiet,
-        mininterval=0.1 if sys.stderr.isatty() else LOGGED_PROGRESS_SECONDS,
-    ) as bar:
+    total = sum(instance.bytes for instance in instances)
+    with progress_bar(args.quiet, desc=folder.name, total=total, unit="B", unit_scale=True) as bar:
 
         def advance(share: float) -> None:
             bar.update(done + int(share * instance.bytes) - bar.n)

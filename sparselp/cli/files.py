@@ -5,11 +5,13 @@ from __future__ import annotations
 import argparse
 import os
 import sys
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
 from sparselp.formats import read
 from sparselp.formats.models import READ_FORMATS
+from sparselp.formats.mps.reader import PULP_SENSE_DOUBT
 from sparselp.formats.source import MAX_BYTES, MAX_LINE_LENGTH, Readable
 from sparselp.problem import Problem
 
@@ -38,6 +40,9 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
 
 def reading(args: argparse.Namespace) -> dict[str, Any]:
     """The arguments of ``read`` and of ``read_exact``."""
+    if args.maximize is not None:
+        # The user has already done what this warning advises.
+        warnings.filterwarnings("ignore", f".*{PULP_SENSE_DOUBT}")
     limits = {"max_line_length": args.max_line_length, "max_bytes": args.max_bytes}
     return {"path": locate(args.model), "format": args.format, **limits}
 

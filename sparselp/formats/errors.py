@@ -42,6 +42,13 @@ class Doubts:
             warnings.warn(message, FormatWarning, stacklevel=stacklevel + 1)
 
 
+def printable(line: str) -> str:
+    """The line with control characters escaped: a name from a file must not steer a terminal."""
+    if line.isprintable():
+        return line
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in line)
+
+
 def quoted(word: str) -> str:
     """A file's text as messages show it: short, and with control characters escaped."""
     return repr(word if len(word) <= SHOWN_CHARACTERS else word[:SHOWN_CHARACTERS] + "...")

@@ -58,6 +58,7 @@ class Source:
         self.path = path
         self.encoding = "utf-8"
         self.lines_read = 0
+        self._unfinished_line: int | None = None
         self._file = file
         self._start = file.tell()
         self._max_line_length = max_line_length
@@ -76,7 +77,9 @@ class Source:
                 size += len(block)
                 self._check(block, size)
                 first = self.lines_read + 1
-                self.lines_read += block.count(b"\n") + (not block.endswith(b"\n"))
+                self.lines_read += block.count(b"\n")
+                if not block.endswith(b"\n"):
+                    self._unfinished_line = self.lines_read = self.lines_read + 1
                 yield first, block
         except UnicodeError as error:
             raise self._unreadable(f"the text is not valid in its encoding: {error}") from None
@@ -97,7 +100,9 @@ class Source:
     def decode(self, text: bytes) -> str:
         return text.decode(self.encoding, "replace")
 
-    def error(self, line: int | None, cause: str) -> FormatError:
+    def error(self, line: int, cause: str) -> FormatError:
+        if line == self._unfinished_line and "cut short" not in cause:
+            cause += "; the file ends within this line, so it may be cut short"
         return FormatError(self.path, line, cause)
 
     def _whole_lines(self, block_size: int) -> Iterator[bytes]:

@@ -31,6 +31,7 @@ _REFUSED = {
 _HEADERS = (*_HEADING, *_BODY, *_REFUSED)
 _SENSES = {"MAX": True, "MAXIMIZE": True, "MIN": False, "MINIMIZE": False}
 
+PULP_SENSE_DOUBT = "only a comment says Maximize, so this is minimised; --maximize reverses that"
 _PULP_MAXIMIZE = re.compile(rb"^\*SENSE:Maximize", re.MULTILINE | re.IGNORECASE)
 # Netlib's packed text follows its NAME line with two lines of counts.
 _PACKED = re.compile(rb"^NAME[^\n]*\n(?: +\d+){8} *\n(?: +\d+){3} *\n", re.MULTILINE)
@@ -77,8 +78,7 @@ class _Reader:
         if self._records.open_marker is not None:
             self.doubts.add("an integer marker is never closed", self._records.open_marker)
         if self._pulp_line is not None and self._heading.maximize is None:
-            kind = "only a comment says Maximize, so this is minimised; --maximize reverses that"
-            self.doubts.add(kind, self._pulp_line)
+            self.doubts.add(PULP_SENSE_DOUBT, self._pulp_line)
         return Assembly(self._records, self._heading, exact).draft()
 
     def _inspect_head(self, head: bytes) -> None:

@@ -226,9 +226,12 @@ def _locate(
         column += not continues_character
         if line[at] == ord(" "):
             continue
-        while field < 6 and column >= _FIELD_END[field]:
+        # A number that is too long for its field is still one number.
+        overruns: cython.bint = (field == 3 or field == 5) and ends[field] == at
+        while field < 6 and column >= _FIELD_END[field] and not overruns:
             field += 1
-        if _is_space(line[at]) or not _FIELD_START[field] <= column < _FIELD_END[field]:
+        inside: cython.bint = _FIELD_START[field] <= column < _FIELD_END[field]
+        if _is_space(line[at]) or not (inside or overruns):
             return may_be_comment
         if ends[field] == 0:
             starts[field] = at
