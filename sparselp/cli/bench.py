@@ -12,6 +12,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from sparselp.cli.console import show, tell
+
 if TYPE_CHECKING:
     from sparselp.study.records import Study
     from sparselp.study.scores import Scores
@@ -75,7 +77,7 @@ def run(args: argparse.Namespace) -> int:
         raise ValueError(f"name some LPs, such as netlib: there is no {args.study} to report on")
     outputs = _outputs(args)
     scores = Scores(_measure(args) if args.sources else load_study(args.study))
-    print(terminal_text(scores), flush=True)
+    show(terminal_text(scores))
     for path, write in outputs.items():
         write(scores, path)
         _say(args, f"wrote {path}")
@@ -153,7 +155,7 @@ def _measure(args: argparse.Namespace) -> Study:
 
 def _say(args: argparse.Namespace, text: str) -> None:
     if not args.quiet:
-        print(text, file=sys.stderr)
+        tell(text)
 
 
 def _number(kind: type, upper: float, expected: str, text: str) -> float:

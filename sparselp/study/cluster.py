@@ -7,9 +7,11 @@ Dask gives its task to another, and none of the runs that it had made are kept.
 
 from __future__ import annotations
 
+import logging
 import threading
+import warnings
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -35,19 +37,19 @@ class ClusterVenue:
 
     def __init__(self, contestants: list[Contestant], conditions: Conditions, address: str) -> None:
         self._task = (contestants, conditions)
-        self._client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        self._client = distributed.Client(address, timeout=CONNECT_SECONDS)
 
     def audition(self) -> dict[str, dict[str, str]]:
         """A contestant that is absent from any worker is absent from the study."""
-        self._client.wait_for_workers(1)
-        futures = [
-            self._submit(_audition, workers=[worker], allow_other_workers=True)
-            for worker in self._client.nthreads()
-        ]
-        try:
+        with _failing_as("the workers cannot run sparselp"):
+            if not self._client.nthreads():
+                warnings.warn("the scheduler has no workers yet; waiting for one", stacklevel=1)
+                self._client.wait_for_workers(1)
+            futures = [
+                self._submit(_audition, workers=[worker], allow_other_workers=True)
+                for worker in self._client.nthreads()
+            ]
             auditions = self._client.gather(futures)
-        except Exception as error:
-            raise OSError(f"the workers cannot run sparselp: {error}") from None
         merged: dict[str, dict[str, str]] = {}
         for label in auditions[0]:
             told = [audition[label] for audition in auditions]
@@ -60,21 +62,37 @@ class ClusterVenue:
     def run(self, heats: list[Heat]) -> Iterator[list[Run]]:
         waiting = heats[::-1]
         running: dict[distributed.Future, Heat] = {}
-        while waiting or running:
-            # One task a worker, so that only those files are in memory.
-            for _ in range(min(len(waiting), max(1, len(self._client.nthreads())) - len(running))):
-                heat = waiting.pop()
-                running[self._submit(_run, replace(heat, instance=heat.instance.packed()))] = heat
-            with suppress(TimeoutError):
-                distributed.wait(list(running), POLL_SECONDS, return_when="FIRST_COMPLETED")
-            for future in [future for future in running if future.done()]:
-                yield _runs(future, running.pop(future))
+        with _failing_as("the cluster failed (the same command resumes the study)"):
+            while waiting or running:
+                # One task a worker, so that only those files are in memory.
+                idle = max(1, len(self._client.nthreads())) - len(running)
+                for _ in range(min(idle, len(waiting))):
+                    heat = waiting.pop()
+                    running[self._submit(_run, Heat(heat.instance.packed(), heat.turns))] = heat
+                with suppress(TimeoutError):
+                    distributed.wait(list(running), POLL_SECONDS, return_when="FIRST_COMPLETED")
+                for future in [future for future in running if future.done()]:
+                    yield _runs(future, running.pop(future))
 
     def close(self) -> None:
-        self._client.close()
+        # A client that is trying to reconnect logs a long traceback when it is closed.
+        logging.disable(logging.ERROR)
+        try:
+            self._client.close()
+        finally:
+            logging.disable(logging.NOTSET)
 
     def _submit(self, function: Any, *arguments: Any, **placement: Any) -> distributed.Future:
         return self._client.submit(function, *self._task, *arguments, pure=False, **placement)
+
+
+@contextmanager
+def _failing_as(summary: str) -> Iterator[None]:
+    """Dask has many exceptions for a lost scheduler or a worker with the wrong software."""
+    try:
+        yield
+    except Exception as error:
+        raise OSError(f"{summary}: {type(error).__name__}: {error}") from None
 
 
 def _runs(future: distributed.Future, heat: Heat) -> list[Run]:
@@ -82,8 +100,6 @@ def _runs(future: distributed.Future, heat: Heat) -> list[Run]:
         return future.result()
     except distributed.KilledWorker:
         return heat.lost(CRASH, "every worker that took this LP died")
-    except Exception as error:
-        raise OSError(f"the cluster failed on {heat.instance.name}: {error}") from None
 
 
 def _audition(contestants: list[Contestant], conditions: Conditions) -> dict[str, dict[str, str]]:

@@ -40,6 +40,13 @@ _THREAD_VARIABLES = (
     *("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"),
     *("VECLIB_MAXIMUM_THREADS", "RAYON_NUM_THREADS"),
 )
+# Ctrl-C is for the study alone to handle: a solver that caught it would give a false result.
+_SUPERVISOR = f"""
+import signal
+signal.signal(signal.SIGINT, signal.SIG_IGN)
+from {__name__} import serve
+serve()
+"""
 
 
 class Stage(NamedTuple):
@@ -75,7 +82,7 @@ class Supervisor:
     def run(self, job: Job) -> Ending:
         try:
             if self._process is None:
-                command = [sys.executable, "-P", "-c", f"import {__name__} as it; it.serve()"]
+                command = [sys.executable, "-P", "-c", _SUPERVISOR]
                 self._process = subprocess.Popen(
                     command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=self._environment
                 )
@@ -100,8 +107,6 @@ class Supervisor:
 
 def serve() -> None:
     """The supervisor's own process: answer each job on standard input with its ``Ending``."""
-    # Ctrl-C is for the study to handle. A solver that caught it would give a false result.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     preload, memory_limit, scratch, parent = pickle.load(sys.stdin.buffer)

@@ -28,7 +28,8 @@ from sparselp.verify import Verifier, crossed_bounds
 
 # Solvers look at the clock only now and then. Past this much grace, a run has hung.
 GRACE_FACTOR, GRACE_SECONDS = 1.1, 2.0
-WARM_UP_SECONDS = 1.0
+# The warm-up LP takes milliseconds. A contestant that hangs on it is left out of the study.
+WARM_UP_SECONDS, AUDITION_SECONDS = 1.0, 60.0
 # An interior method's ray has noise in place of zeros. Any trimming of it that passes is a proof.
 RAY_CUTOFFS = (0.0, 1e-11, 1e-9, 1e-7)
 # New BLAS and OpenMP threads spin for a moment before they sleep, and would take a core.
@@ -38,7 +39,7 @@ SETTLE_STEP_SECONDS, SETTLE_STEPS = 0.005, 60
 def audition(contestant: Contestant, threads: int) -> Iterator[Stage]:
     """Tell the contestant's ``version``, or that it is ``absent``, or has ``invalid`` options."""
     try:
-        yield Stage({"version": contestant.version()})
+        yield Stage({"version": contestant.version()}, AUDITION_SECONDS)
         _warm_up(contestant, threads)
     except ImportError as error:
         yield Stage({"absent": str(error)})

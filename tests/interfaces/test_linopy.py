@@ -19,7 +19,7 @@ def transport_model(transport, sense="min", masked=False):
     model.add_constraints(ship.sum("market") <= supply, name="supply")
     wanted = demand > 31 if masked else None
     model.add_constraints(ship.sum("plant") == demand, name="demand", mask=wanted)
-    model.add_objective((ship * (cost if sense == "min" else -cost)).sum(), sense=sense)
+    model.add_objective((ship.fillna(0) * (cost if sense == "min" else -cost)).sum(), sense=sense)
     return model
 
 
