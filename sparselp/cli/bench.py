@@ -5,22 +5,19 @@ from __future__ import annotations
 import argparse
 import math
 import re
-import sys
 from collections.abc import Callable
 from contextlib import closing
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sparselp.cli.console import show, tell
+from sparselp.cli.console import progress_bar, show, tell
 
 if TYPE_CHECKING:
     from sparselp.study.records import Study
     from sparselp.study.scores import Scores
 
 DEFAULT_SOLVERS = "primal-dual,karmarkar,highs-hipo,highs-ipx,highs-simplex"
-# How often the progress bar is redrawn when it goes to a log instead of a terminal.
-LOGGED_PROGRESS_SECONDS = 10
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -110,13 +107,12 @@ def _outputs(args: argparse.Namespace) -> dict[Path, Callable[[Scores, Path], No
 
 
 def _measure(args: argparse.Namespace) -> Study:
-    from tqdm import tqdm
-
+    from sparselp.formats.errors import printable
     from sparselp.options import Options
     from sparselp.study.contestants import parse_contestants
     from sparselp.study.instances import find_instances
     from sparselp.study.journal import Journal
-    from sparselp.study.records import Conditions, printable
+    from sparselp.study.records import Conditions
     from sparselp.study.runner import LocalVenue, Venue, draw_up, remaining_heats
 
     contestants = parse_contestants(args.solvers.split(","))
@@ -136,20 +132,15 @@ def _measure(args: argparse.Namespace) -> Study:
             _say(args, f"skipping {label}: {reason}")
         with closing(Journal(args.study)) as journal:
             study = journal.begin(plan)
+            made = len(study.runs)
             if journal.history:
-                _say(args, f"{args.study} already has {len(study.runs)} of these {plan.size} runs")
-            with tqdm(
-                total=plan.size,
-                initial=len(study.runs),
-                unit="run",
-                disable=args.quiet,
-                mininterval=0.1 if sys.stderr.isatty() else LOGGED_PROGRESS_SECONDS,
-            ) as progress:
+                _say(args, f"{args.study} already has {made} of these {plan.size} runs")
+            with progress_bar(args.quiet, total=plan.size, initial=made, miniters=1) as bar:
                 for runs in venue.run(remaining_heats(study, instances)):
                     journal.append(runs)
                     study.runs.update({run.key: run for run in runs})
-                    progress.set_postfix_str(printable(runs[0].instance), refresh=False)
-                    progress.update(len(runs))
+                    bar.set_postfix_str(printable(runs[0].instance), refresh=False)
+                    bar.update(len(runs))
     return study
 
 

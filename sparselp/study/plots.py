@@ -13,9 +13,10 @@ from typing import IO, TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
+from sparselp.formats.errors import printable
 from sparselp.formats.output import PathLike, replacing
 from sparselp.result import Result
-from sparselp.study.records import SOLVED, printable
+from sparselp.study.records import SOLVED
 from sparselp.study.scores import Scores
 
 if TYPE_CHECKING:

@@ -11,11 +11,6 @@ REJECTED = "rejected"
 UNREADABLE = "unreadable"
 
 
-def printable(text: str) -> str:
-    """Spell out control characters and undecodable bytes, which a file's name may contain."""
-    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
-
-
 @dataclass(frozen=True)
 class Conditions:
     """What every run gets alike. ``memory_limit`` is in bytes, and ``tol`` is the verifier's."""

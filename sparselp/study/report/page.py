@@ -7,8 +7,8 @@ import math
 from importlib import resources
 from string import Template
 
+from sparselp.formats.errors import printable
 from sparselp.study import plots
-from sparselp.study.records import printable
 from sparselp.study.report.tables import Cell, Table, all_tables, notes
 from sparselp.study.scores import Scores
 

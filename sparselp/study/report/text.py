@@ -11,7 +11,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict, fields
 from itertools import zip_longest
 
-from sparselp.study.records import Run, printable
+from sparselp.formats.errors import printable
+from sparselp.study.records import Run
 from sparselp.study.report.tables import Table, all_tables, notes
 from sparselp.study.scores import Scores
 
