@@ -1,0 +1,22 @@
+"""The ellipsoid method, after section 11.4.3 of Murty's book.
+
+An ellipsoid holds every point still of interest. A constraint that its centre violates cuts it,
+and the least ellipsoid around what is left has less volume by a fixed factor.
+
+    formulations  the LP as a search for a point among walls
+    flat          elimination of the equations
+    cuts          the compiled loop
+    search        the growing box, and the terminal step
+"""
+
+from sparselp.methods.context import Context
+from sparselp.outcome import Outcome
+from sparselp.problem import Problem
+
+
+def run(problem: Problem, context: Context) -> Outcome:
+    """Solve the problem; ``sparselp.methods.context`` states the contract."""
+    # Imported here so that making a settings object loads no numerics.
+    from sparselp.methods.ellipsoid.search import solve
+
+    return solve(problem, context)
