@@ -22,7 +22,8 @@ from sparselp.methods.karmarkar.steps import STEP_RULES
 # variable far. A step that fails to descend makes the share TIGHTENING times smaller.
 FORCING = 1e-2
 TIGHTENING = 10.0
-LEEWAY = 1.0
+LEEWAY = 10.0
+HARMLESS = 0.1
 # A residual of this share of the largest variable may be mere rounding.
 ROUNDING = 1e-12
 # A step that leaks is tried this many times in all, under ever lower caps on the scaling.
@@ -85,15 +86,24 @@ class Iterate:
         self._metric.move_to(self.x, self.gap / self._rho)
         columns = self.x[:ARTIFICIAL]
         smallest = float(columns.min(initial=self.x[SLACK]))
-        harmless = max(smallest, ROUNDING * largest(columns), 2 * self._residual)
+        harmless = max(HARMLESS * smallest, ROUNDING * largest(columns), 2 * self._residual)
+        least_fall = LEAST_FALL * self._settings.chosen_alpha
+
+        def faults(step: Step) -> tuple[bool, float]:
+            return not step.fall > least_fall, max(step.residual, harmless)
+
         steps = [self._attempt(self._forcing * smallest)]
-        while steps[-1].residual > harmless and len(steps) < ATTEMPTS and self._metric.lower_cap():
+        while (
+            faults(steps[-1]) > (False, harmless)
+            and len(steps) < ATTEMPTS
+            and self._metric.lower_cap()
+        ):
             steps.append(self._attempt(self._forcing * smallest))
-        step = min(steps, key=lambda step: step.residual)
-        if not step.fall > LEAST_FALL * self._settings.chosen_alpha:
+        step = min(steps, key=faults)
+        if not step.fall > least_fall:
             self.failures += 1
             self._forcing /= TIGHTENING
-            self._metric.raise_cap()
+            self._metric.remove_cap()
         # An approximate projection must make an acute angle with the exact one even after the
         # repair. A fall in the potential shows that it does.
         if not step.fall > 0:

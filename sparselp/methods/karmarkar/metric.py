@@ -49,8 +49,8 @@ class Metric:
         self._reach = top / self._mu / CAP_CUT
         return largest(self.scaling[:ARTIFICIAL]) < top
 
-    def raise_cap(self) -> None:
-        self._reach *= CAP_CUT
+    def remove_cap(self) -> None:
+        self._reach = math.inf
 
 
 def _lazy_scaling(last: Vector, x: Vector) -> Vector:
