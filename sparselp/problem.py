@@ -89,7 +89,7 @@ _ARGUMENTS = (
 
 
 def rechecked(problem: Problem) -> Problem:
-    """A checked copy, for code that hands a user's problem to kernels: attributes can be changed."""
+    """A checked copy to hand to kernels, since a user may have changed the attributes."""
     if not isinstance(problem, Problem):
         raise TypeError(f"expected a Problem, not {type(problem).__name__}")
     checked = problem.replace(row_names=None, col_names=None)

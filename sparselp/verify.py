@@ -19,6 +19,9 @@ from sparselp.result import Residuals, Status
 
 # What a sum may owe to rounding alone, relative to the size of its terms.
 ROUNDING = 16 * float(np.finfo(float).eps)
+# Far enough along a ray, any violation looks small beside the terms of its sum. So terms excuse an
+# error only up to this size, or up to a hundredth of the largest bound (for duals, of the costs).
+CREDIBLE_TERMS = 1e6
 
 
 def admissible(dual: Vector, lower: Vector, upper: Vector) -> Vector:
@@ -56,6 +59,12 @@ class Verifier:
         A = self.problem.A
         return sp.csc_array((np.abs(A.data), A.indices, A.indptr), shape=A.shape)
 
+    @cached_property
+    def _credible_row_terms(self) -> float:
+        lp = self.problem
+        bounds = np.concatenate([lp.row_lower, lp.row_upper, lp.col_lower, lp.col_upper])
+        return CREDIBLE_TERMS + largest(bounds[np.isfinite(bounds)]) / 100
+
     def proves(self, outcome: Outcome, tol: float) -> bool:
         """Whether the outcome's point or ray bears out its status."""
         return self.error(outcome) <= tol
@@ -81,8 +90,10 @@ class Verifier:
         activity, terms = lp.A @ x, self._magnitudes @ np.abs(x)
         y = admissible(self._sign * row_dual, lp.row_lower, lp.row_upper)
         z = admissible(self._sign * col_dual, lp.col_lower, lp.col_upper)
-        dual_terms = np.abs(lp.c) + self._magnitudes.T @ np.abs(y)
-        dual = largest((self._sign * lp.c - lp.A.T @ y - z) / (1 + dual_terms))
+        dual_terms = np.minimum(
+            self._magnitudes.T @ np.abs(y), CREDIBLE_TERMS + largest(lp.c) / 100
+        )
+        dual = largest((self._sign * lp.c - lp.A.T @ y - z) / (1 + np.abs(lp.c) + dual_terms))
         row_bound = leaned_on(y, lp.row_lower, lp.row_upper)
         col_bound = leaned_on(z, lp.col_lower, lp.col_upper)
         value = float(lp.c @ x)
@@ -90,23 +101,24 @@ class Verifier:
         row_slack = np.maximum(np.abs(activity - row_bound) - ROUNDING * terms, 0.0)
         slackness = np.abs(y) @ row_slack + np.abs(z) @ np.abs(x - col_bound)
         gap = np.maximum(difference, slackness) / (1 + abs(value + lp.offset))
-        primal = self._violation(x, activity, 1 + terms)
+        primal = self._violation(x, activity, 1 + np.minimum(terms, self._credible_row_terms))
         return Residuals(_judged(primal), _judged(dual), _judged(gap))
 
     @np.errstate(all="ignore")
     def primal_residual(self, x: Vector) -> float:
         """The primal part of ``residuals``, for a point that comes without duals."""
-        terms = self._magnitudes @ np.abs(x)
+        terms = np.minimum(self._magnitudes @ np.abs(x), self._credible_row_terms)
         return _judged(self._violation(x, self.problem.A @ x, 1 + terms))
 
     @np.errstate(all="ignore")
     def feasibility_error(self, x: Vector) -> float:
-        """Violation relative to each row's value, where no duality gap keeps x honest.
+        """A stricter primal residual, for a point that no duality gap vouches for.
 
-        Far enough along a ray, an infeasible point looks feasible beside the size of its terms.
+        Terms excuse far less, and the rounding of each row's value counts against the point.
         """
         activity, terms = self.problem.A @ x, self._magnitudes @ np.abs(x)
-        return _judged(self._violation(x, activity, 1 + np.abs(activity) + 1e-4 * terms))
+        scale = 1 + np.abs(activity) + 1e-4 * np.minimum(terms, self._credible_row_terms)
+        return _judged(self._violation(x, activity, scale, doubt=ROUNDING / 16 * terms))
 
     @np.errstate(all="ignore")
     def farkas_error(self, ray: Vector) -> float:
@@ -138,9 +150,11 @@ class Verifier:
         gain, noise = -self._sign * (lp.c @ ray), ROUNDING * (np.abs(lp.c) @ np.abs(ray))
         return _ray_error(np.abs(leak), self._magnitudes @ np.abs(ray), float(gain), float(noise))
 
-    def _violation(self, x: Vector, activity: Vector, row_scale: Vector) -> float:
+    def _violation(
+        self, x: Vector, activity: Vector, scale: Vector, doubt: Vector | float = 0.0
+    ) -> float:
         lp = self.problem
-        rows = np.maximum(lp.row_lower - activity, activity - lp.row_upper) / row_scale
+        rows = (np.maximum(lp.row_lower - activity, activity - lp.row_upper) + doubt) / scale
         cols = np.maximum(lp.col_lower - x, x - lp.col_upper) / (1 + np.abs(x))
         return float(np.maximum(rows.max(initial=0.0), cols.max(initial=0.0)))
 

@@ -76,6 +76,6 @@ class Route:
         if not 0 < largest(ray) < np.inf:
             return replace(outcome, ray=None)
         ray = ray / np.exp2(np.ceil(np.log2(largest(ray))))
-        effect: Vector = np.abs(ray) * reach
+        effect: Vector = np.abs(ray) * np.where(reach > 0, reach, 1.0)
         rays = (np.where(effect >= level * largest(effect), ray, 0.0) for level in NOISE_LEVELS)
         return replace(outcome, ray=min(rays, key=judge))

@@ -68,7 +68,7 @@ class Plan:
 
     @property
     def solve_cost(self) -> float:
-        matrix = self.graph.index.size / 2 + self.graph.start.size
+        matrix = self.graph.neighbour.size / 2 + self.graph.start.size
         return SOLVE_ENTRY_COST * self.ordering.nonzeros + MATRIX_ENTRY_COST * matrix
 
     @property
@@ -92,14 +92,18 @@ def minimum_degree_plan(graph: Graph, monitor: Monitor, bordered: bool = False) 
     """The quick half of the analysis, which settles the form."""
     best: Plan | None = None
     budget = DENSE_ATTEMPT_BUDGET if dense_columns(graph).any() else ATTEMPT_BUDGET
-    for form in sorted(_forms(graph, bordered), key=_attempt_order):
+    for form in sorted(forms(graph, bordered), key=_attempt_order):
         if best is None or _may_pay(form, best, budget):
-            pattern = Pattern(*reduced_pattern(graph, form.roles, monitor.check))
-            order = minimum_degree(pattern, monitor.check)
-            plan = _planned(graph, form, pattern, "minimum degree", order, bordered)
+            plan = plan_for(graph, form, monitor, bordered)
             best = plan if best is None else _cheaper(best, plan)
     assert best is not None
     return best
+
+
+def plan_for(graph: Graph, form: Form, monitor: Monitor, bordered: bool = False) -> Plan:
+    pattern = Pattern(*reduced_pattern(graph, form.roles, monitor.check))
+    order = minimum_degree(pattern, monitor.check)
+    return _planned(graph, form, pattern, "minimum degree", order, bordered)
 
 
 def dissected(plan: Plan, monitor: Monitor, bordered: bool = False) -> Plan:
@@ -150,7 +154,8 @@ def _may_pay(form: Form, best: Plan, budget: float) -> bool:
     )
 
 
-def _forms(graph: Graph, bordered: bool) -> list[Form]:
+def forms(graph: Graph, bordered: bool = False) -> list[Form]:
+    """The forms that suit this matrix at all."""
     cols = graph.cols
     degree = np.diff(graph.start)
     is_column = np.arange(degree.size) < cols
@@ -163,21 +168,21 @@ def _forms(graph: Graph, bordered: bool) -> list[Form]:
         products = float(sizes @ (sizes + 1) / 2 + degree[inner].sum() - sizes.sum())
         return Form(name, roles, int((inner & ~eliminated).sum()), products)
 
-    forms = [form("normal equations", inner)]
+    found = [form("normal equations", inner)]
     dense = dense_columns(graph)
     if bordered and dense.sum() > MAX_BORDER:
         dense &= degree > np.sort(degree[dense])[-MAX_BORDER - 1]
     if dense.any():
         name = f"normal equations without {dense.sum()} dense columns"
-        forms.append(form(name, inner & ~dense))
+        found.append(form(name, inner & ~dense))
     if bordered:
-        return forms
+        return found
     has_leaf = np.zeros(degree.size, bool)
-    has_leaf[graph.index[graph.start[:-1][leaf]]] = True
+    has_leaf[graph.neighbour[graph.start[:-1][leaf]]] = True
     sparse_rows = has_leaf & ~_dense(degree, ~is_column)
     if sparse_rows.sum() > inner.sum() / 2:
-        forms.append(form("normal equations of the dual", sparse_rows))
-    return [*forms, form("augmented system", np.zeros_like(leaf))]
+        found.append(form("normal equations of the dual", sparse_rows))
+    return [*found, form("augmented system", np.zeros_like(leaf))]
 
 
 def dense_columns(graph: Graph) -> Mask:

@@ -34,8 +34,8 @@ from cython.cimports.sparselp.cdefs import (
 from sparselp.arrays import IndexVector, Vector
 
 LEAF, ELIMINATED, KEPT = range(3)
-# K's diagonal grows by this share, just above its rounding, so that a pivot is never pure noise. For
-# a row, the share counts what its kept columns would add, since it may be pivoted before them.
+# K's diagonal grows by this share, just above its rounding, so that a pivot is never pure noise.
+# A row's share also counts what its kept columns would add, since it may be pivoted before them.
 REGULARISATION = cython.declare(cython.double, 1e-15)
 # An equality row with only kept columns has nothing else to pivot on, and needs more.
 BARE_ROW_REGULARISATION = cython.declare(cython.double, 1e-11)
@@ -47,7 +47,7 @@ class Graph(NamedTuple):
     """The off-diagonal part of W."""
 
     start: IndexVector
-    index: IndexVector
+    neighbour: IndexVector
     value: Vector
     cols: int
 
@@ -64,7 +64,7 @@ def reduced_pattern(
 ) -> tuple[IndexVector, IndexVector]:
     """The pattern of K off its diagonal, with the kept nodes numbered in order."""
     start: ConstOffsets = graph.start
-    index: ConstIndices = graph.index
+    index: ConstIndices = graph.neighbour
     role: ConstFlags = roles
     eliminated: Index = ELIMINATED
     kept: Indices = np.flatnonzero(roles == KEPT).astype(np.int32)

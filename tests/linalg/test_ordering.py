@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+from sparselp.linalg.ordering import Pattern, analyse, minimum_degree, nested_dissection
+
+
+def random_graph(seed):
+    rng = np.random.default_rng(seed)
+    size = rng.integers(1, 150)
+    edges = np.triu(rng.random((size, size)) < rng.choice([0.01, 0.04, 0.3]), 1)
+    edges[0, 1:] |= seed % 3 == 0
+    return edges | edges.T
+
+
+def filled(edges):
+    """The pattern of L, by eliminating on a dense matrix."""
+    lower = edges | np.eye(len(edges), dtype=bool)
+    for j in range(len(edges)):
+        lower[j:, j:] |= np.outer(lower[j:, j], lower[j:, j])
+    return np.tril(lower)
+
+
+def grid(side):
+    path = sp.diags_array([np.ones(side - 1)] * 2, offsets=[-1, 1])
+    return Pattern.of(sp.csc_array(sp.kronsum(path, path)))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_prediction_is_the_true_factor(seed):
+    edges = random_graph(seed)
+    pattern = Pattern.of(sp.csc_array(edges))
+    ordering = analyse("", pattern, minimum_degree(pattern))
+    assert sorted(ordering.order) == list(range(len(edges)))
+    factor = filled(edges[np.ix_(ordering.order, ordering.order)])
+    assert ordering.counts.tolist() == factor.sum(axis=0).tolist()
+    below = np.tril(factor, -1)
+    assert ordering.parent.tolist() == np.where(below.any(0), below.argmax(0), -1).tolist()
+
+
+def test_a_tree_gets_no_fill():
+    children = np.arange(1, 500)
+    parents = np.random.default_rng(0).integers(0, children)
+    edges = sp.csc_array((np.ones(499), (children, parents)), shape=(500, 500))
+    pattern = Pattern.of(sp.csc_array(edges + edges.T))
+    assert analyse("", pattern, minimum_degree(pattern)).nonzeros == 999
+
+
+@pytest.mark.parametrize("order", [minimum_degree, nested_dissection])
+def test_a_grid_gets_far_less_fill_than_its_band(order):
+    pattern = grid(80)
+    banded = analyse("", pattern, np.arange(pattern.size, dtype=np.int32))
+    assert analyse("", pattern, order(pattern)).flops < banded.flops / 5

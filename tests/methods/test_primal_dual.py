@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+
+import sparselp
+from sparselp import gallery
+from sparselp.methods.primal_dual.iterate import Direction, Iterate
+from sparselp.study import datasets
+from sparselp.transform.standard_form import StandardForm
+
+ALONE = {"method": "primal-dual", "crossover": False}
+# These take seconds each, and are left to the benchmarks.
+SLOW = {"dfl001", "qap12", "qap15"}
+
+
+def test_the_kernels_solve_newtons_equations():
+    form = StandardForm(gallery.planted_lp(12).problem)
+    point, rng = Iterate(form), np.random.default_rng(0)
+    x, y, s, z = (np.asarray(part) for part in (point.x, point.y, point.s, point.z))
+    for part in (x, y, s, z):
+        part[:] = rng.uniform(0.5, 2, part.size)
+    A, (rows, cols) = form.A.toarray(), form.A.shape
+    E = np.eye(cols)[np.asarray(point.column)] * np.asarray(point.sign)[:, None]
+    signed_bounds = np.asarray(point.sign) * point.bound
+    now = point.measure()
+    assert now.complementarity == pytest.approx(np.mean(s * z))
+    assert now.dual_infeasibility == pytest.approx(abs(form.c - A.T @ y - E.T @ z).max())
+    assert now.dual_objective == pytest.approx(form.offset + form.b @ y + signed_bounds @ z)
+
+    direction, before = Direction(point.size), (s.copy(), z.copy())
+    point.aim_at_optimum(direction)
+    weights = point.weights(1e-12, 1.0, 0.0)
+    W = np.block([[-np.diag(1 / weights), A.T], [A, np.zeros((rows, rows))]])
+    step = np.linalg.lstsq(W, np.append(point.right_side(direction), point.primal_residual))[0]
+    direction.dx, direction.dy = step[:cols], step[cols:]
+    point.complete(direction, direction.dx)
+    point.move(direction, 1.0, 1.0)
+    for residual in (A @ x - form.b, E @ x - signed_bounds - s, form.c - A.T @ y - E.T @ z):
+        np.testing.assert_allclose(residual, 0, atol=1e-8)
+    np.testing.assert_allclose(before[1] * s + before[0] * z, before[0] * before[1], atol=1e-8)
+
+
+@pytest.mark.parametrize("name", sorted(set(datasets.load_index("netlib")) - SLOW))
+def test_netlib(benchmark_lp, name):
+    problem, optimum = benchmark_lp(f"netlib/{name}")
+    for presolve in (True, False):
+        result = sparselp.solve(problem, presolve=presolve, threads=1, **ALONE)
+        assert result.status == "optimal"
+        assert result.objective == pytest.approx(optimum, rel=1e-7, abs=1e-7)
+
+
+@pytest.mark.parametrize("name", ["fit2p", "degen3", "greenbea", "israel", "perold"])
+def test_netlib_on_cholmod(benchmark_lp, name):
+    pytest.importorskip("sksparse.cholmod")
+    problem, optimum = benchmark_lp(f"netlib/{name}")
+    result = sparselp.solve(problem, linear_solver="cholmod", **ALONE)
+    assert (result.status, result.linear_solver) == ("optimal", "cholmod")
+    assert result.objective == pytest.approx(optimum, rel=1e-7)
+    assert result.counts["factor_nonzeros"] < 200_000
+
+
+# cplex2 is infeasible by less than the tolerance.
+@pytest.mark.parametrize("name", sorted(set(datasets.load_index("infeasible")) - {"cplex2"}))
+def test_infeasible_set(benchmark_lp, name):
+    problem, _ = benchmark_lp(f"infeasible/{name}")
+    result = sparselp.solve(problem, threads=1, **ALONE)
+    assert result.status == "infeasible"
+    assert result.ray.shape == problem.row_lower.shape

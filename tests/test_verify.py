@@ -1,0 +1,60 @@
+import numpy as np
+import pytest
+
+from sparselp import Problem
+from sparselp.verify import Verifier, crossed_bounds
+
+INF = np.inf
+
+
+def vectors(*lists):
+    return [np.array(entries, float) for entries in lists]
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_an_optimum_passes_and_each_fault_shows_in_its_own_residual(sign):
+    judge = Verifier(Problem([sign, 2 * sign], [[1, 1]], 3, INF, maximize=sign < 0)).residuals
+    assert judge(*vectors([3, 0], [sign], [0, sign])) == (0, 0, 0)
+    assert judge(*vectors([2, 0], [sign], [0, sign])).primal == pytest.approx(1 / 3)
+    assert judge(*vectors([3, 0], [sign], [0, 0])).dual == pytest.approx(1 / 4)
+    assert judge(*vectors([4, 0], [sign], [0, sign])) == pytest.approx((0, 0, 1 / 5))
+    assert judge(*vectors([3, 0], [-sign], [2 * sign, 3 * sign])).dual == 1 / 2
+    assert judge(*vectors([np.nan, 0], [sign], [0, sign])).primal == INF
+
+
+def test_infeasibility_cannot_cancel_in_the_gap():
+    problem = Problem([1, 1], [[1, 0], [0, 1]], 1, INF)
+    assert Verifier(problem).residuals(*vectors([1.5, 0.5], [1, 1], [0, 0])).gap > 0.3
+
+
+def test_a_point_far_along_a_ray_does_not_look_feasible():
+    verifier = Verifier(Problem([0, 0], [[1, -1], [1, -1]], [1, -INF], [INF, 0]))
+    far = np.array([1e14, 1e14])
+    assert verifier.residuals(far, np.zeros(2), np.zeros(2)).primal > 1e-7
+    assert verifier.feasibility_error(far) > 1e-3
+    assert verifier.feasibility_error(far * 1e6) > 1e-3
+
+
+def test_farkas_rays():
+    verifier = Verifier(Problem([0, 0], [[1, 1], [1, 1]], [2, -INF], [INF, 1]))
+    assert verifier.farkas_error(np.array([1.0, -1.0])) == 0
+    for wrong in vectors([-1, 1], [1, -0.5], [1, -3], [0, 0], [np.nan, 1]):
+        assert verifier.farkas_error(wrong) > 0.1
+
+
+def test_large_solutions_are_not_taken_for_infeasibility_or_unboundedness():
+    assert Verifier(Problem([1], [[1e-12]], 1, INF)).farkas_error(np.ones(1)) == 1
+    assert Verifier(Problem([-1], [[1e-12]], -INF, 1)).recession_error(np.ones(1)) == 1
+
+
+def test_improving_rays():
+    verifier = Verifier(Problem([-1, 0], [[1, -1]], -INF, 1))
+    assert verifier.recession_error(np.array([1.0, 1.0])) == 0
+    for wrong in vectors([1, 0], [0, 1], [-1, -1], [0, 0]):
+        assert verifier.recession_error(wrong) > 0.1
+
+
+def test_crossed_bounds_are_named():
+    assert crossed_bounds(Problem([1], [[1]], 0, 1)) is None
+    assert "column x" in crossed_bounds(Problem([1], [[1]], 0, 1, 2, 1, col_names=["x"]))
+    assert "row R0" in crossed_bounds(Problem([1], [[1]], INF, INF))
