@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from pyomo.core import Constraint, Objective, SOSConstraint, Suffix, maximize, value
+from pyomo.core import Block, Constraint, Objective, Suffix, maximize, value
+from pyomo.core.base.component import ActiveComponent
 from pyomo.core.base.label import NumericLabeler
 from pyomo.core.expr.symbol_map import SymbolMap
 from pyomo.opt import (
@@ -92,8 +93,11 @@ class _LinearModel:
     def __init__(self, model: Any) -> None:
         if not model.is_constructed():
             raise ValueError("the model is abstract: solve what create_instance() returns")
-        if _active(model, SOSConstraint):
-            raise ValueError("sparselp solves linear programs only, with no SOS constraints")
+        # SOS sets, disjunctions and the like: ignoring one would solve a different model.
+        for kind in model.collect_ctypes(active=True) - {Block, Constraint, Objective, Suffix}:
+            if issubclass(kind, ActiveComponent):
+                found = kind.__name__
+                raise ValueError(f"sparselp solves linear programs only, but the model has {found}")
         objectives = _active(model, Objective)
         if len(objectives) > 1:
             raise ValueError(

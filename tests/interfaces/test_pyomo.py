@@ -78,3 +78,25 @@ def test_integers_are_refused_unless_relaxed_and_curves_always():
     m.curve = pyo.Constraint(expr=m.n**2 <= 1)
     with pytest.raises(ValueError, match="curve is nonlinear"):
         solve(m, relax_integers=True)
+
+
+def test_no_other_kind_of_constraint_is_silently_ignored():
+    from pyomo.gdp import Disjunction
+
+    m = pyo.ConcreteModel()
+    m.x, m.choice = pyo.Var([1, 2], bounds=(0, 9)), pyo.BooleanVar()
+    m.goal = pyo.Objective(expr=m.x[1])
+    m.pieces = pyo.Piecewise(
+        m.x[1], m.x[2], pw_pts=[0, 4, 9], f_rule=[6, 2, 7], pw_constr_type="LB", pw_repn="SOS2"
+    )
+    for extra in (
+        pyo.SOSConstraint(var=m.x, sos=1),
+        pyo.LogicalConstraint(expr=m.choice),
+        Disjunction(expr=[[m.x[1] >= 5], [m.x[2] >= 8]]),
+    ):
+        solve(m)
+        assert m.goal() == pytest.approx(2)
+        m.extra = extra
+        with pytest.raises(ValueError, match="the model has (SOS|Logical|Disjunct)"):
+            solve(m)
+        m.del_component("extra")

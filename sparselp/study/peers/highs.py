@@ -95,7 +95,7 @@ def _model(problem: Problem) -> highspy.HighsLp:
     return lp
 
 
-def _ray(highs: _Highs, status: Status) -> Any:
+def _ray(highs: Any, status: Status) -> Any:
     if status not in (Status.INFEASIBLE, Status.UNBOUNDED):
         return None
     _, found, ray = highs.getDualRay() if status is Status.INFEASIBLE else highs.getPrimalRay()
