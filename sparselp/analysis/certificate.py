@@ -40,7 +40,7 @@ class Violation(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Certificate:
-    """The verdict on ``basis``, which is ``pivots`` away from the one given.
+    """The verdict on ``basis``: the one given, or what ``pivots`` further pivots made of it.
 
     The objective and the vectors are exact, in the problem's own sense, and ``None`` unless proven.
     """
@@ -86,8 +86,6 @@ class Certificate:
 
     def __str__(self) -> str:
         lines = [self.message]
-        if self.pivots:
-            lines.append(f"The given basis was not exactly optimal. Further pivots: {self.pivots}.")
         if (value := self.objective) is not None:
             digits = Context(SHOWN_DIGITS).divide(value.numerator, value.denominator)
             exact = _fraction_text(value)

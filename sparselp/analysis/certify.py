@@ -16,6 +16,7 @@ from sparselp.analysis.certificate import Certificate, Violation
 from sparselp.analysis.decimals import approximately
 from sparselp.analysis.exact_lp import BasicSolution, ExactLP
 from sparselp.analysis.rational_solve import Singular
+from sparselp.analysis.refinement import refine
 from sparselp.analysis.slack_form import Statuses, identify, statuses
 from sparselp.formats import read_exact
 from sparselp.formats.draft import Draft
@@ -29,6 +30,7 @@ from sparselp.verify import crossed_bounds
 MAX_REFINEMENTS = 40
 
 
+@np.errstate(all="ignore")
 def certify(
     problem: Problem,
     basis: Basis | None,
@@ -46,11 +48,13 @@ def certify(
     """
     monitor = Monitor(Options(time_limit=time_limit))
     problem = rechecked(problem)
-    status = statuses(problem, basis)
+    status = given = statuses(problem, basis)
     lp = ExactLP(problem, source if isinstance(source, Draft | None) else read_exact(source))
     cols = problem.shape[1]
 
     def verdict(message: str, **findings: Any) -> Certificate:
+        if status is not given:
+            message += f" The given basis failed, and was changed (pivots: {monitor.iterations})."
         final = Basis(status[cols:], status[:cols])
         return Certificate(message, final, monitor.iterations, **findings)
 
@@ -62,8 +66,6 @@ def certify(
         for _ in range(MAX_REFINEMENTS if improve else 0):
             if solution.optimal:
                 break
-            from sparselp.analysis.refinement import refine
-
             ending, better = refine(lp, status, solution, monitor)
             monitor.check()
             if ending is not Status.OPTIMAL or np.array_equal(better, status):

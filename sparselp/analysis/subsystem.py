@@ -7,6 +7,7 @@ rows of the problem.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -60,16 +61,20 @@ class Subsystem:
         """``optimal`` if feasible. If infeasible, also the members that the proof leans on."""
         problem = self._problem()
         whole = self.part.shape == self.source.shape and self.basis is None
-        for options in ({"method": "simplex", "presolve": whole, "basis": self.basis}, {}):
+        by_simplex: dict[str, Any] = {"method": "simplex", "presolve": whole, "basis": self.basis}
+        for options in (by_simplex, {"crossover": False}):
             monitor.check()
             result = solve(problem, time_limit=max(monitor.seconds_left, 0.0), **options)
-            if result.status in (Status.TIME_LIMIT, Status.INTERRUPTED):
+            if result.status.stopped:
                 raise Stopped(result.status)
-            if result.status.proven:
-                break
-        if result.status is not Status.INFEASIBLE or result.ray is None:
-            return result.status, None
-        return result.status, replace(self, basis=result.basis)._support(result.ray)._trimmed()
+            if result.status is Status.INFEASIBLE and result.ray is not None:
+                proof = replace(self, basis=result.basis)._support(result.ray)
+                return result.status, proof._trimmed()
+            # Only the point matters here, whatever became of the duals.
+            error = Verifier(problem).feasibility_error(result.x)
+            if result.status is Status.OPTIMAL or error <= Options.tol:
+                return Status.OPTIMAL, None
+        return result.status, None
 
     def named_problem(self) -> Problem:
         cols = self.source.shape[1]

@@ -73,7 +73,7 @@ def test_a_cost_that_is_only_nearly_optimal_is_rejected_and_then_improved():
     better = sparselp.certify(problem, basis([0], [1, 0]), improve=True)
     assert (better.objective, better.x, better.pivots) == (1, [0, 1], 1)
     assert better.basis.col_status.tolist() == [0, 1]
-    assert "Further pivots: 1" in str(better)
+    assert "was changed (pivots: 1)" in str(better)
 
 
 def test_a_point_that_is_only_nearly_feasible_is_rejected_and_then_improved():
@@ -81,6 +81,22 @@ def test_a_point_that_is_only_nearly_feasible_is_rejected_and_then_improved():
     proof = sparselp.certify(problem, basis([0, 1], [1]))
     assert proof.violations == [("row", 1, "R1", "below_lower", 1e-16)]
     assert sparselp.certify(problem, proof.basis, improve=True).objective == Fraction(1, 3)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_improvement_resolves_ties_that_only_the_last_digits_break(seed):
+    problem = gallery.random_lp(seed, kind="degenerate")
+    rng = np.random.default_rng(seed)
+    rows, cols = (10 ** rng.uniform(-14, -11, size) for size in problem.shape)
+    nearby = problem.replace(
+        c=problem.c + cols * rng.choice([-1, 1], cols.size),
+        row_lower=problem.row_lower - rows,
+        row_upper=problem.row_upper + rows,
+        col_lower=np.maximum(problem.col_lower, -1e3),
+        col_upper=np.minimum(problem.col_upper, 1e3),
+    )
+    start = sparselp.solve(problem, method="simplex").basis
+    assert_optimal_pair(nearby, sparselp.certify(nearby, start, improve=True))
 
 
 def test_a_problem_that_is_only_nearly_feasible_cannot_be_improved():
