@@ -6,6 +6,8 @@ import warnings
 
 # Enough of a word to recognise it, when a broken file has one that runs for megabytes.
 SHOWN_CHARACTERS = 60
+# Any float can be written out in full within this; exact conversion takes quadratic time.
+MAX_NUMBER_LENGTH = 2000
 
 
 class FormatError(ValueError):
@@ -55,6 +57,8 @@ def quoted(word: str) -> str:
 
 
 def not_a_number(word: str) -> str:
+    if len(word) > MAX_NUMBER_LENGTH:
+        return f"{quoted(word)} is not a number: the limit is {MAX_NUMBER_LENGTH} characters"
     if "," in word and any(map(str.isdigit, word)):
         return f"{quoted(word)} is not a number: write a decimal point, not a decimal comma"
     return f"{quoted(word)} is not a number"

@@ -69,6 +69,7 @@ BAD = [
     (edited("2 x", "nan x"), 4, "expected a sign"),
     (edited("2 x", "inf x"), 4, "infinite"),
     (edited("2 x", "1e308 x + 1e308 x"), 4, "infinite"),
+    (edited("2 x", "0." + "3" * 2000 + " x"), 4, "the limit is 2000"),
     (edited("need", "cap"), 5, "declared twice"),
     (edited("3 x >= 7", "1 <= x >= 7"), 5, "a range needs"),
     (edited("- 4 y", "+ [ x ^ 2 ] / 2"), 2, "quadratic"),

@@ -127,6 +127,7 @@ BAD = [
     *((edited("need 3", f"need {word}"), 9, "not a number") for word in ["abc", "nan", "1_0"]),
     *((edited("need 3", f"need {word}"), 9, "not a number") for word in ["0x1", "1e", "1d", "."]),
     *((edited("need 3", f"need {word}"), 9, "infinite") for word in ["Inf", "-infinity", "1e999"]),
+    (edited("need 3", "need 0." + "3" * 2000), 9, "the limit is 2000"),
     (edited("link 8", "obj 1e30"), 13, "constant is infinite"),
     (edited("ROWS", "OBJSENSE\n UP\nROWS"), 3, "MAX or MIN"),
     (edited("ROWS", "OBJSENSE\nROWS"), 2, "no value"),
@@ -177,6 +178,12 @@ def test_a_number_that_overflows_its_fixed_field_is_not_cut(parse):
 def test_an_indented_name_can_be_anything(name, parse):
     lp, _ = parse(BASE.replace(" x ", f" {name} ").replace("need", name))
     assert (lp.col_names[0], lp.row_names[1], lp.A[1, 0], lp.row_lower[1]) == (name, name, 3, 7)
+
+
+@pytest.mark.parametrize("name", ["NAME", "RHS", "SOS"])
+def test_data_in_column_1_may_begin_like_a_header(name, parse):
+    lp, _ = parse(f"ROWS\nN obj\nL RHS\nCOLUMNS\n{name} RHS 2\nRHS\nRHS 5\nENDATA")
+    assert (lp.col_names, lp.A[0, 0], lp.row_upper[0]) == ([name], 2, 5)
 
 
 @pytest.mark.parametrize(

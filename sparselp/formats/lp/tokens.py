@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from sparselp.formats.errors import FormatError, not_a_number, quoted
+from sparselp.formats.errors import MAX_NUMBER_LENGTH, FormatError, not_a_number, quoted
 from sparselp.formats.source import Source
 
 # The format has no ranged rows, so the writer splits one in two and marks the second half.
@@ -15,7 +15,7 @@ RANGE_COMMENT = "\\ the upper side of the row above"
 
 _TOKEN = re.compile(
     r"""
-      (?P<comma> \d+,\d+ )
+      (?P<bad_number> \d+,\d+ )
     | (?P<number> (?:\d+\.?\d*|\.\d+) (?:e[+-]?\d+)? | inf(?:inity)? (?![^\s+\-<>=:*^\\]) )
     | (?P<name> [^\s+\-<>=:*^\\\[\]] [^\s+\-<>=:*^\\]* )
     | (?P<indicator> -> | <-> )
@@ -96,7 +96,7 @@ class Tokens:
         token = self.next
         if token.kind == "eof":
             cause = "no End: the file is cut short"
-        elif token.kind == "comma":
+        elif token.kind == "bad_number":
             cause = not_a_number(token.text)
         elif token.kind == "indicator":
             cause = "indicator constraints are not supported"
@@ -112,6 +112,8 @@ class Tokens:
             opens_line = True
             for match in _TOKEN.finditer(line):
                 kind, text = match.lastgroup or "", match.group()
+                if kind == "number" and len(text) > MAX_NUMBER_LENGTH:
+                    kind = "bad_number"
                 if kind != "comment":
                     yield Token(kind, text, number, opens_line)
                     opens_line = False

@@ -32,7 +32,7 @@ _N, _E, _L, _G = range(len(ROW_TYPES))
 class Heading:
     """What the sections before ROWS say."""
 
-    name: str = ""
+    name: str | None = None
     maximize: bool | None = None
     objective: tuple[int, int] | None = None  # OBJNAME's word, and its line
     rows_line: int = 1
@@ -68,7 +68,7 @@ class Assembly:
             col_upper=col_upper,
             offset=offset,
             maximize=bool(self._heading.maximize),
-            name=self._heading.name,
+            name=self._heading.name or "",
             row_names=records.rows.spell(kept),
             col_names=records.cols.spell(),
             integer=integer,

@@ -96,7 +96,7 @@ class _Reader:
             start = at + self._is_header(words, number)
             if start == at:
                 continue
-            if self._section == "NAME" and not self._heading.name:
+            if self._section == "NAME" and self._heading.name is None:
                 text = block.split(b"\n", number - first + 1)[number - first]
                 self._heading.name = self._source.decode(text[len("NAME") :].strip())
             elif self._awaiting_word and len(words) > 1 and not words[1].startswith("$"):
@@ -124,8 +124,10 @@ class _Reader:
             if self._awaiting_word:
                 return False
             raise self._source.error(line, f"unknown section {quoted(words[0])}")
-        if header in _HEADING and self._section in _BODY and len(words) > 2:
-            return False
+        if self._section in _BODY and (
+            len(words) > 2 if header in _HEADING else len(words) > 1 and header == self._section
+        ):
+            return False  # data in column 1, whose first name is spelled like a header
         if self._awaiting_word:
             raise self._source.error(self._awaiting_word, f"{self._section} has no value")
         self._section = header

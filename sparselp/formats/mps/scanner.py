@@ -25,6 +25,8 @@ from cython.cimports.sparselp.cdefs import (
     Offsets,
 )
 
+from sparselp.formats.errors import MAX_NUMBER_LENGTH
+
 # No valid line has more than five words; the sixth shows whether the rest is a comment.
 WIDTH = 6
 _WIDTH = cython.declare(Index, WIDTH)
@@ -32,6 +34,7 @@ _WIDTH = cython.declare(Index, WIDTH)
 _FIELD_START = cython.declare(Index[7], [1, 4, 14, 24, 39, 49, 72])
 _FIELD_END = cython.declare(Index[7], [3, 12, 22, 36, 47, 61, 80])
 _INITIAL_CAPACITY = 1024
+_INFINITIES = {sign + name for sign in (b"", b"+", b"-") for name in (b"inf", b"infinity")}
 
 
 @cython.final
@@ -254,6 +257,8 @@ def _value(word: cython.p_char, length: Offset) -> cython.double:
     numeric: cython.bint = ord("0") <= body[body[0] == ord(".")] <= ord("9")
     if not numeric and not (body[0] | 32 == ord("i") and word[:length].lower() in _INFINITIES):
         return NAN
+    if length > MAX_NUMBER_LENGTH:
+        return NAN
     end: cython.p_char = word
     value: cython.double = PyOS_string_to_double(word, cython.address(end), cython.NULL)
     if end == word + length:
@@ -262,6 +267,3 @@ def _value(word: cython.p_char, length: Offset) -> cython.double:
         return NAN
     fortran: bytes = word[: length + 1].lower().replace(b"d", b"e")
     return _value(fortran, length)
-
-
-_INFINITIES = {sign + name for sign in (b"", b"+", b"-") for name in (b"inf", b"infinity")}
