@@ -37,7 +37,7 @@ def exact_witnesses(M: Integers) -> Witnesses:
                 continue
             # Along x the form is linear, so far enough that way it is negative.
             j = coupled[0]
-            x = rows[j, n:] - (abs(rows[j, j]) + 1) * np.sign(rows[k, j]) * x
+            x = rows[j, n:] - (abs(rows[j, j]) + 1) * rows[k, j] * x
         return _lowest_terms(x), _lowest_terms(x)
     return flat, None
 

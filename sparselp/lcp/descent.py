@@ -39,9 +39,11 @@ IN_PLANE = 1e-12
 def descend(lcp: LCP, rule: Rule, tol: float, monitor: Monitor) -> Result:
     n = lcp.q.size
     columns = sp.vstack([sp.eye_array(n), -lcp.M.T], format="csr")
-    lengths = abs(columns).sum(axis=1)
+    # Scaling q and the columns keeps their squares within the range of floats.
+    size, lengths = largest(lcp.q), abs(columns).max(axis=1).toarray().ravel()
+    columns.data /= np.repeat(lengths, np.diff(columns.indptr))
     cone = NearestPoint(columns)
-    cone.aim(lcp.q)
+    cone.aim(lcp.q / size)
     z_is_basic, last = np.zeros(n, bool), -1
     distances: list[float] = []
     point = lcp.complementary(np.zeros(n), z_is_basic)
@@ -54,8 +56,8 @@ def descend(lcp: LCP, rule: Rule, tol: float, monitor: Monitor) -> Result:
             in_basis = np.concatenate([~z_is_basic, z_is_basic])
             cone.solve(in_basis, monitor.check)
             r = cone.residual
-            distance = float(np.linalg.norm(r))
-            point = lcp.complementary(cone.weights[n:], z_is_basic)
+            distance = size * float(np.linalg.norm(r))
+            point = lcp.complementary(size * cone.weights[n:] / lengths[n:], cone.weights[n:] > 0)
             fell = not distances or distance < distances[-1]
             distances.append(distance)
             if point[-1] <= tol:
@@ -64,7 +66,7 @@ def descend(lcp: LCP, rule: Rule, tol: float, monitor: Monitor) -> Result:
                 return ending(Status.INACCURATE, "Rounding keeps the distance from falling.")
 
             height = columns @ (r / largest(r))
-            side = np.sign(height) * (np.abs(height) > IN_PLANE * lengths)
+            side = np.sign(height) * (np.abs(height) > IN_PLANE)
             if not (side[:n] * side[n:] < 0).any():
                 witness = np.where(side[:n] != 0, height[:n], 0.0)
                 return ending(Status.NOT_P_MATRIX, "Mᵀ reverses the sign of the witness.", witness)

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from sparselp.lcp.descent import RULES, descend
 from sparselp.lcp.enumeration import MAX_ORDER, first_solution
 from sparselp.lcp.interior import follow_path
@@ -17,6 +19,7 @@ from sparselp.options import Options, require_choice
 METHODS = ("auto", "descent", "interior")
 
 
+@np.errstate(all="ignore")
 def solve(
     M: Any,
     q: Any,

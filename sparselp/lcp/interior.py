@@ -117,6 +117,6 @@ def _farkas_ray(lcp: LCP, options: Options, monitor: Monitor) -> Vector | None:
     feasibility = sparselp.Problem(0 * lcp.q, lcp.M, -lcp.q / largest(lcp.q), np.inf)
     time_limit = max(monitor.seconds_left, 0.0)
     result = sparselp.solve(feasibility, time_limit=time_limit, threads=options.threads)
-    if result.status in (sparselp.Status.TIME_LIMIT, sparselp.Status.INTERRUPTED):
+    if result.status.stopped:
         raise Stopped(result.status)
     return result.ray if result.status is sparselp.Status.INFEASIBLE else None

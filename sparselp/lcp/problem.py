@@ -56,6 +56,7 @@ class LCP:
     def magnitudes(self) -> sp.csc_array:
         return abs(self.M)
 
+    @np.errstate(all="ignore")
     def complementary(self, z: Vector, positive: Mask) -> tuple[Vector, Vector, float]:
         """The nonnegative w and z with this choice of zeros, and their error in w - M z = q.
 

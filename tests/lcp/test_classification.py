@@ -55,6 +55,12 @@ def test_the_subset_sum_matrix(target, subset):
     assert found.witnesses.get("nondegenerate") == subset
 
 
+def test_a_zero_pivot_beside_huge_integers():
+    M = np.array([[0, 1], [1, 10**30]])
+    x = np.array(lcp.classify(M).witnesses["positive_semidefinite"], dtype=object)
+    assert x @ M @ x < 0
+
+
 def test_past_the_limit_only_definiteness_settles_the_minors():
     definite, triangular = np.eye(30), np.eye(30) + 2 * np.tri(30, k=-1)
     assert lcp.classify(definite).p

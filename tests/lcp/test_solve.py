@@ -37,6 +37,13 @@ def test_descent_solves_p_matrices_with_a_falling_distance(rule, n):
         assert (np.diff(result.history) < 0).all()
 
 
+@pytest.mark.parametrize("scale", [1e-200, 1e200])
+def test_descent_at_extreme_scales(scale):
+    result = lcp.solve(scale * np.array([[1, 3], [0, 1]]), [-scale, -scale], "descent")
+    assert result.status == "solved"
+    assert result.z == pytest.approx([0, 1])
+
+
 def test_descent_at_order_200():
     rng = np.random.default_rng(0)
     M, q = p_matrix(rng, 200), rng.standard_normal(200)
