@@ -54,9 +54,9 @@ class Span:
         entries = slice(*self._unit.indptr[row : row + 2])
         rhs = np.zeros(self._system.shape[0])
         rhs[self._unit.indices[entries]] = self._unit.data[entries]
-        if self._distance(self._lu.solve(rhs)) < SUSPECT:
-            if self._distance(self._solve(rhs)) < DEPENDENT:
-                return False
+        suspect = self._distance(self._lu.solve(rhs)) < SUSPECT
+        if suspect and self._distance(self._solve(rhs)) < DEPENDENT:
+            return False
         try:
             self._exchange(row, member=True)
         except np.linalg.LinAlgError:

@@ -233,7 +233,7 @@ class Cutter:
     def _multiply(
         self, mode: cython.char, weight: cython.double, vector: Doubles, result: Doubles
     ) -> cython.void:
-        """BLAS reads by columns, so mode N gives weight · Jᵀ vector and T gives weight · J vector."""
+        """BLAS reads by columns, so mode N multiplies by weight · Jᵀ, and T by weight · J."""
         zero: cython.double = 0.0
         one: cython.int = 1
         size, stride = cython.address(self.k), cython.address(one)

@@ -78,7 +78,9 @@ class Search:
         radius = self._settings.radius or FIRST_RADIUS * extent
         while True:
             monitor.note(f"Ellipsoid of dimension {flat.dimension} around a box of ±{radius:.3g}")
-            cutter = start(walls, radius, formulation.ceiling - offset, formulation.gap, offset)
+            cutter = first_ellipsoid(
+                walls, radius, formulation.ceiling - offset, formulation.gap, offset
+            )
             self._exhaust(cutter, flat)
             if cutter.best_value < np.inf:
                 pairs = formulation.pairs(flat.point(cutter.best), monitor.check)
@@ -133,7 +135,9 @@ class Search:
         )
 
 
-def start(walls: Walls, radius: float, ceiling: float, gap: float, offset: float) -> Cutter:
+def first_ellipsoid(
+    walls: Walls, radius: float, ceiling: float = np.inf, gap: float = 0.0, offset: float = 0.0
+) -> Cutter:
     """The ball around the box ±radius, to be cut by the relaxed walls and by the box's own."""
     k = walls.cost.size
     relaxation = RELAXATION + BLUR * (radius + np.abs(walls.levels))

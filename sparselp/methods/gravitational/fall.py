@@ -27,7 +27,7 @@ from sparselp.result import Status
 from sparselp.transform.inequality_form import FORMS, RAY_NOISE, InequalityForm
 
 # Radii are relative to the walls' extent. Each one costs a whole fall, so the first is small enough
-# to be the last as a rule, yet far above rounding, so that it still parts walls that meet in a point.
+# to be the last as a rule, yet large enough to part the walls that meet in one point.
 FIRST_RADIUS = 1e-8
 SHRINK = 1e-2
 LEAST_RADIUS = 1e-14
@@ -37,7 +37,7 @@ RAISE = 10.0
 MOST_PENALTY = 1e12
 # A lift of √2 radii makes room for the drop around any feasible point. Twice the radius is high.
 HIGH = 2.0
-# A fall takes a few moves for each variable. After this many for each wall, rounding has trapped it.
+# A fall takes a few moves for each variable. After this many for each wall, it is trapped.
 MOST_MOVES = 200
 
 
