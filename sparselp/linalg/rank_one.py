@@ -7,12 +7,12 @@ last ones, the factor is updated and downdated; otherwise it is made afresh.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import scipy.sparse as sp
 
-from sparselp.arrays import IndexVector, Vector, largest
+from sparselp.arrays import Vector, largest
 from sparselp.linalg import memory
 from sparselp.linalg.cholmod import Cholesky, CholmodFactor
 from sparselp.linalg.direct.plan import choose_plan
@@ -40,7 +40,8 @@ class RankOneSystem(DirectSystem):
             monitor.note(f"Factor: cholmod with rank-one updates on {plan}")
             if not memory.fits(size := required_bytes(plan)):
                 raise LinearSolverError(f"the factor needs {memory.describe(size)} of memory")
-            super().__init__(plan, lambda *K: _ChangingFactor(*K, monitor.check), 1, monitor)
+            back_end = partial(_ChangingFactor, threads=1, check=monitor.check)
+            super().__init__(plan, back_end, 1, monitor)
         self._A = A
         # A border of dense columns would have to be redone after any change.
         self._budget = 0 if plan.form.dense_columns else UPDATES_PER_SOLVE * self.solves_per_update
@@ -90,11 +91,6 @@ class RankOneSystem(DirectSystem):
 
 
 class _ChangingFactor(CholmodFactor):
-    def __init__(
-        self, lower: tuple[IndexVector, IndexVector], signs: Vector, check: Callable[[], None]
-    ) -> None:
-        super().__init__(lower, signs, 1, check)
-
     def factor(self, values: Vector) -> None:
         # A change turns the factor into a simplicial LDLᵀ, which would let a bad pivot pass.
         if self._cholesky is not None:

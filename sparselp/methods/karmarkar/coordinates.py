@@ -44,11 +44,11 @@ class Coordinates:
         boxed = np.zeros(self.boxed.size)
         return np.concatenate([self.sign * column_costs, -column_costs[self.free], boxed])
 
-    def interior_point(self, displacement: Vector, least: float) -> Vector:
+    def interior_point(self, displacement: Vector) -> Vector:
         """A point near the displacement, lifted off the bounds by about its mean size."""
         p = self.sign * displacement
         p[self.boxed] = np.clip(p[self.boxed], 0.0, self.width)
-        lift = max(float(np.abs(p).sum()) / max(p.size, 1), least)
+        lift = max(float(np.abs(p).sum()) / max(p.size, 1), 1.0)
         y = np.maximum(np.concatenate([p, -p[self.free], self.width]), 0.0) + lift
         margin = np.minimum(lift, self.width / 2)
         y[self.boxed] = np.clip(p[self.boxed], margin, self.width - margin)

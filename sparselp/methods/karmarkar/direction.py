@@ -28,7 +28,7 @@ IDLE_MULTIPLIERS = 100.0
 
 
 class Direction(NamedTuple):
-    """The line x (1 + t ``relative``), along which the gap is multiplied by 1 + t ``gap_change``."""
+    """The line x (1 + t ``relative``), along which the gap grows by 1 + t ``gap_change``."""
 
     relative: Vector
     gap_change: float
@@ -77,8 +77,9 @@ class Directions:
         move = Move(self._unit / mu * self._cost.dx, self._multipliers / mu).plus(-1, self._barrier)
         if rho == self._x.size:
             radius, radial = self._line
-            # The denominator is N - Pe·Pe, which is at least 1 but for rounding.
-            move = move.plus(-(radius @ move.dx) / max(radius @ (self._x + radial.dx), 1.0), radial)
+            # This is N - Pe·Pe, which is at least 1 but for rounding.
+            outside = max(float(radius @ (self._x + radial.dx)), 1.0)
+            move = move.plus(-float(radius @ move.dx) / outside, radial)
         direction = Direction(move.dx / self._x, float(self._reduced @ move.dx) / gap, rho)
         return direction, mu * move.multipliers
 

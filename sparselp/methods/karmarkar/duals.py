@@ -18,6 +18,8 @@ from sparselp.methods.karmarkar.form import KarmarkarForm
 # The search along a line of multipliers ends within this share of the least gap.
 GAP_ACCURACY = 1e-3
 SEARCH_STEPS = 30
+# The gap is divided by, and is exactly zero when all feasible points cost the same.
+LEAST_GAP = 1e-200
 
 
 class Dual(NamedTuple):
@@ -25,7 +27,7 @@ class Dual(NamedTuple):
     slack: Vector
 
     def gap(self, x: Vector) -> float:
-        return float(self.slack @ x)
+        return max(float(self.slack @ x), LEAST_GAP)
 
 
 def dual_of(form: KarmarkarForm, multipliers: Vector) -> Dual:

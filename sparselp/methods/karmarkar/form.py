@@ -23,7 +23,7 @@ from sparselp.transform.standard_form import StandardForm
 
 ARTIFICIAL, SLACK = -2, -1
 # The first artificial cost and M, over the objective and the sum at the start. Larger values are
-# seldom raised later, but cost digits and iterations.
+# raised less often, but multipliers and unbounded variables grow with them, which costs digits.
 PENALTY_FACTOR = 30.0
 ROOM_FACTOR = 100.0
 EPSILON = float(np.finfo(float).eps)

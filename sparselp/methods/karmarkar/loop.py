@@ -6,9 +6,9 @@ import math
 from dataclasses import replace
 
 import numpy as np
+import scipy.sparse as sp
 
 from sparselp.arrays import largest
-from sparselp.linalg import cholmod
 from sparselp.linalg.newton import LinearSolverError, NewtonSystem
 from sparselp.linalg.select import newton_system
 from sparselp.methods.context import Context
@@ -16,6 +16,7 @@ from sparselp.methods.karmarkar.coordinates import Coordinates
 from sparselp.methods.karmarkar.form import ARTIFICIAL, SLACK, KarmarkarForm
 from sparselp.methods.karmarkar.iteration import Iterate
 from sparselp.methods.karmarkar.pair import PrimalDualPair
+from sparselp.methods.karmarkar.projection import Projector
 from sparselp.methods.karmarkar.settings import Karmarkar
 from sparselp.monitor import Stopped
 from sparselp.outcome import Outcome
@@ -24,13 +25,16 @@ from sparselp.result import Status
 from sparselp.transform.standard_form import StandardForm
 
 # While the artificial and the limit M are harmless, neither is worth more than the gap. One that
-# is worth BINDING times the gap is raised by GROWTH, and after MOST_RAISES it is taken to be a ray.
+# is worth BINDING times the gap is raised by GROWTH, and past MOST_GROWTH that suggests a ray.
 BINDING = 2.0
 GROWTH = 10.0
 MOST_GROWTH = 1e12
-# The verifier is asked once the relative gap is within this factor of the tolerance, and the
-# search is given up once the gap is this factor beyond it.
+# The verifier is asked once the gap is within this factor of the tolerance.
 NEAR = 1e4
+# A gap this far below the tolerance shows that something else keeps the point from passing.
+HOPELESS = 1e-8
+# The least-norm start is only a hint, so this relative residual will do.
+START_ACCURACY = 1e-4
 # Rounding has taken over when this many steps have failed to descend.
 MOST_FAILURES = 10
 
@@ -43,11 +47,17 @@ def solve(problem: Problem, context: Context) -> Outcome:
         pair = PrimalDualPair(problem)
         on_pair = replace(context, error=lambda outcome: context.error(pair.undo(outcome)))
         return pair.undo(_solve(pair.problem, on_pair, replace(settings, bound="known", optimum=0)))
-    if settings.optimum is not None and context.auxiliary:
-        settings = replace(settings, bound="dual", optimum=None)
-    elif settings.optimum is not None:
-        settings = replace(settings, optimum=context.objective_sign * settings.optimum)
-    return _solve(problem, context, settings)
+    if settings.optimum is None:
+        return _solve(problem, context, settings)
+    if context.auxiliary:
+        return _solve(problem, context, replace(settings, bound="dual", optimum=None))
+    optimum = context.objective_sign * settings.optimum
+    outcome = _solve(problem, context, replace(settings, optimum=optimum))
+    miss = abs(problem.c @ outcome.x + problem.offset - optimum) / (1 + abs(optimum))
+    if outcome.status is Status.OPTIMAL and miss > NEAR * context.options.tol:
+        message = f"the given optimum {settings.optimum} is wrong, so the dual bound was used"
+        return replace(outcome, message=message)
+    return outcome
 
 
 def _solve(problem: Problem, context: Context, settings: Karmarkar) -> Outcome:
@@ -68,22 +78,24 @@ def _start(problem: Problem, context: Context, settings: Karmarkar) -> Iterate:
     """Begin at the least-norm solution of the equations, moved inside the bounds."""
     standard = StandardForm(problem)
     coordinates = Coordinates(standard.lower, standard.upper)
-    system: NewtonSystem
-    if settings.lazy and _uses_cholmod(context.options.linear_solver):
-        from sparselp.linalg.rank_one import RankOneSystem
-
-        system = RankOneSystem(standard.A, context.monitor)
-    else:
-        system = newton_system(standard.A, context.options, context.monitor)
+    system = _system(standard.A, context, settings.lazy)
     d = standard.b - standard.A @ coordinates.anchor
     system.update(np.ones(coordinates.columns))
-    least_norm, _ = system.solve(np.zeros(coordinates.columns), d, 1e-4 * (1 + largest(d)))
-    form = KarmarkarForm(standard, coordinates, coordinates.interior_point(least_norm, 1.0))
-    return Iterate(form, system, settings, context.options.tol)
+    tolerance = START_ACCURACY * (1 + largest(d))
+    least_norm, _ = system.solve(np.zeros(coordinates.columns), d, tolerance)
+    form = KarmarkarForm(standard, coordinates, coordinates.interior_point(least_norm))
+    projector = Projector(form.A, system, context.monitor.check)
+    return Iterate(form, projector, settings, context.options.tol)
 
 
-def _uses_cholmod(linear_solver: str) -> bool:
-    return linear_solver == "cholmod" or (linear_solver == "auto" and cholmod.available())
+def _system(A: sp.csc_array, context: Context, lazy: bool) -> NewtonSystem:
+    """Only CHOLMOD can change a factor. Any other back end takes a lazy scaling afresh."""
+    if lazy and context.options.linear_solver in ("auto", "cholmod"):
+        from sparselp.linalg import cholmod, rank_one
+
+        if cholmod.available():
+            return rank_one.RankOneSystem(A, context.monitor)
+    return newton_system(A, context.options, context.monitor)
 
 
 class _Loop:
@@ -94,22 +106,20 @@ class _Loop:
         self._growth = {Status.INFEASIBLE: 1.0, Status.UNBOUNDED: 1.0}
 
     def run(self) -> Outcome:
-        iterate, tol = self._iterate, self._context.options.tol
+        iterate = self._iterate
         while iterate.failures < MOST_FAILURES:
             self._monitor.proceed()
-            inner_before = self._monitor.counts["cg_iterations"]
-            step = iterate.advance()
-            self._record(step, self._monitor.counts["cg_iterations"] - inner_before)
-            scale = 1 + abs(iterate.objective)
-            near = min(iterate.gap, iterate.proven_gap) <= NEAR * tol * scale
+            self._advance()
+            near = min(iterate.gap, iterate.proven_gap) <= NEAR * self._allowed_gap
             # An auxiliary LP may yield its proof long before its optimum.
             if (near or self._context.auxiliary) and self._verified():
                 return self.best(Status.OPTIMAL)
-            if suspicion := self._enlarge():
+            suspicion = self._enlarge()
+            if suspicion and self._least_error > NEAR * self._context.options.tol:
                 return self._current(suspicion)
-            if not iterate.proven_gap > tol / NEAR**2 * scale:
+            if suspicion or not iterate.proven_gap > HOPELESS * self._allowed_gap:
                 break
-        return self.best(Status.INACCURATE, "Rounding errors stopped the potential from falling.")
+        return self.best(Status.INACCURATE, "rounding errors kept the potential from falling")
 
     def best(self, status: Status, message: str = "") -> Outcome:
         """The point that the verifier liked best, or the last one if it has seen none."""
@@ -129,16 +139,14 @@ class _Loop:
     def _enlarge(self) -> Status | None:
         """Raise whichever of M and the artificial's cost binds, or return what that suggests."""
         iterate, form = self._iterate, self._iterate.form
-        worth = BINDING * iterate.proven_gap
-        artificial = iterate.x[ARTIFICIAL]
-        tol = self._context.options.tol
-        closed = iterate.proven_gap <= tol * (1 + abs(iterate.objective))
-        lingers = closed and artificial * largest(form.A.artificial) > tol
-        needs_cost = lingers or artificial * form.c[ARTIFICIAL] > worth
-        # An artificial that has grown is itself what fills M.
-        needs_room = iterate.dual.slack[SLACK] * form.A.M > worth and not (
-            needs_cost and artificial > 1
-        )
+        gap, artificial = iterate.proven_gap, iterate.x[ARTIFICIAL]
+        infeasibility = artificial * largest(form.A.artificial)
+        lingers = gap <= self._allowed_gap and infeasibility > self._context.options.tol
+        needs_cost = lingers or artificial * form.c[ARTIFICIAL] > BINDING * gap
+        needs_room = iterate.dual.slack[SLACK] * form.A.M > BINDING * gap
+        # An artificial that is cheap enough to grow would fill any M.
+        if needs_cost and artificial > 1:
+            needs_room = False
         for needed, suspicion, enlarge in (
             (needs_cost, Status.INFEASIBLE, iterate.raise_penalty),
             (needs_room, Status.UNBOUNDED, iterate.raise_room),
@@ -150,13 +158,21 @@ class _Loop:
                 enlarge(GROWTH)
         return None
 
-    def _record(self, step: float, inner_iterations: int) -> None:
-        iterate, A = self._iterate, self._iterate.form.A
+    def _advance(self) -> None:
+        iterate, counts = self._iterate, self._monitor.counts
+        inner_before = counts["cg_iterations"]
+        step = iterate.advance()
+        A, x = iterate.form.A, iterate.x
+        inner = counts["cg_iterations"] - inner_before if "cg_iterations" in counts else None
         self._monitor.record(
             iterate.objective,
             bound=iterate.bound,
-            primal_infeasibility=largest(A @ iterate.x - iterate.x[ARTIFICIAL] * A.artificial),
+            primal_infeasibility=largest(A @ x - x[ARTIFICIAL] * A.artificial),
             potential=iterate.potential,
             step=step,
-            inner_iterations=inner_iterations if self._monitor.counts["cg_iterations"] else None,
+            inner_iterations=inner,
         )
+
+    @property
+    def _allowed_gap(self) -> float:
+        return self._context.options.tol * (1 + abs(self._iterate.objective))

@@ -11,11 +11,12 @@ artificial column and the row e. Each is added by one more solve and a rank-one 
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from sparselp.arrays import Vector
+from sparselp.arrays import Vector, largest
 from sparselp.linalg.newton import NewtonSystem
 from sparselp.methods.karmarkar.coordinates import Elimination
 from sparselp.methods.karmarkar.form import ARTIFICIAL, SLACK, ImplicitMatrix
@@ -34,12 +35,12 @@ class Move(NamedTuple):
 class Projector:
     """Callers scale f so that they will take about one unit of its move.
 
-    One ``tolerance`` on the rows' residual then suits every solve. A solve that is given a name
+    One ``tolerance`` and one ``leeway`` then suit every solve. A solve that is given a name
     starts from the multipliers of the last solve of that name.
     """
 
-    def __init__(self, A: ImplicitMatrix, system: NewtonSystem) -> None:
-        self._A, self._system = A, system
+    def __init__(self, A: ImplicitMatrix, system: NewtonSystem, check: Callable[[], None]) -> None:
+        self._A, self._system, self._check = A, system, check
         self._guesses: dict[str, Vector] = {}
         self._no_cost, self._no_rows = np.zeros(A.shape[1]), np.zeros(A.shape[0])
 
@@ -66,7 +67,7 @@ class Projector:
 
     def _keeping_sum(self, move: Move) -> Move:
         e = self._A.e
-        return move.plus(-(e @ move.dx) / (e @ self._shrink.dx), self._shrink)
+        return move.plus(float(-(e @ move.dx) / (e @ self._shrink.dx)), self._shrink)
 
     def _move_with_artificial(self, f: Vector, g: Vector, name: str | None) -> Move:
         move = self._sparse_move(f, g, name)
@@ -75,9 +76,16 @@ class Projector:
 
     def _sparse_move(self, f: Vector, g: Vector, name: str | None) -> Move:
         costs = self._elimination.column_costs(f)
-        guess = self._guesses.get(name) if name else None
-        dv, multipliers = self._system.solve(costs, g, self._tolerance, guess, leeway=self._leeway)
-        if name:
-            self._guesses[name] = multipliers
+        if costs.any() or largest(g) > self._tolerance:
+            self._check()
+            guess = self._guesses.get(name) if name else None
+            dv, multipliers = self._system.solve(
+                costs, g, self._tolerance, guess, leeway=self._leeway
+            )
+            if name:
+                self._guesses[name] = multipliers
+        else:
+            # So it is for a spent artificial, and for e when every column is boxed.
+            dv, multipliers = np.zeros(costs.size), self._no_rows
         slack_move = -(self.scaling[SLACK] ** 2) * f[SLACK]
         return Move(np.append(self._elimination.move(f, dv), [0.0, slack_move]), multipliers)
