@@ -13,6 +13,7 @@ import scipy.sparse as sp
 from sparselp.arrays import IndexVector, Vector, largest
 from sparselp.linalg.iterative.forest import Forest
 from sparselp.linalg.iterative.krylov import IterativeSystem
+from sparselp.linalg.iterative.level import Rows, galerkin
 from sparselp.linalg.iterative.multigrid import Hierarchy, definite_inverse
 from sparselp.linalg.iterative.network import Network
 from sparselp.linalg.iterative.normal import NormalOperator
@@ -32,8 +33,8 @@ class AmgSystem(IterativeSystem):
     preconditioner = "multigrid"
     solves_per_update = 0.2
 
-    def __init__(self, A: sp.csc_array, network: Network, monitor: Monitor, patience: int) -> None:
-        super().__init__(A, monitor, LIMIT, patience)
+    def __init__(self, A: sp.csc_array, network: Network, monitor: Monitor, patient: bool) -> None:
+        super().__init__(A, monitor, LIMIT, patient)
         self._network = network
         self._nodes = network.node_rows.size
         self._side = A[network.side_rows]
@@ -42,8 +43,8 @@ class AmgSystem(IterativeSystem):
         ends = np.column_stack([network.tail, network.head]).ravel()
         starts = np.arange(0, ends.size + 1, 2, dtype=np.int32)
         signs = np.tile([1.0, -1.0], A.shape[1])
-        self._incidence = sp.csc_array((signs, ends, starts), (self._nodes + 1, A.shape[1]))[:-1]
-        self._by_rows = self._incidence.tocsr()
+        incidence = sp.csc_array((signs, ends, starts), (self._nodes + 1, A.shape[1]))[:-1]
+        self._by_rows, self._by_columns = Rows(incidence.tocsr()), Rows(incidence.T)
 
     def update(self, weights: Vector) -> None:
         network = self._network
@@ -86,16 +87,15 @@ class AmgSystem(IterativeSystem):
         return dx, dy
 
     def _build(self, weights: Vector, arc_weights: Vector) -> None:
-        network, rows = self._network, self._by_rows
-        weighted = sp.csr_array(
-            (rows.data * arc_weights[rows.indices], rows.indices, rows.indptr), rows.shape
-        )
-        laplacian = weighted @ self._incidence.T
+        network = self._network
+        arcs = np.arange(weights.size + 1, dtype=np.int32)
+        middle = sp.csr_array((arc_weights, arcs[:-1], arcs), shape=(weights.size,) * 2)
+        laplacian = galerkin(self._by_rows, Rows(middle), self._by_columns)
         # Tying the root of each floating tree to the ground turns L⁻¹ into a generalised inverse.
         shift = np.ones(self._nodes)
         shift[self._forest.child] = REGULARISATION
-        diagonal = laplacian.diagonal()
-        laplacian = laplacian + sp.diags_array(shift * np.where(diagonal > 0, diagonal, 1.0))
+        diagonal = laplacian.data[laplacian.indptr[:-1]]
+        laplacian.data[laplacian.indptr[:-1]] += shift * np.where(diagonal > 0, diagonal, 1.0)
         self._hierarchy = Hierarchy(laplacian, self._monitor.check)
         self._monitor.counts["hierarchies"] += 1
         border = (

@@ -17,26 +17,14 @@ import scipy.sparse as sp
 from sparselp.arrays import Vector, largest
 from sparselp.linalg.iterative.heavy_basis import HeavyBasis
 from sparselp.linalg.iterative.krylov import IterativeSystem
-from sparselp.linalg.iterative.relay import Relay
-from sparselp.linalg.newton import NewtonSystem
 from sparselp.monitor import Monitor
 
 # Building a basis takes a pivot for each row, so a larger LP bears with the diagonal for longer.
 ROWS_PER_DIAGONAL_ITERATION = 10
 DIAGONAL_LIMITS = (20, 1000)
 BASIS_LIMIT = 2000
-# Some three steps' worth of solves. A stalled solve still meets the rows, so its step may be of use.
-BASIS_PATIENCE = 10
+# However wide the leeway, a solve cuts its error to this share, or a step could go nowhere.
 REDUCTION = 0.1
-
-
-def cg_system(A: sp.csc_array, monitor: Monitor) -> NewtonSystem:
-    def with_basis(_: str) -> NewtonSystem:
-        monitor.note("CG's preconditioner is now a basis")
-        return BasisSystem(A, monitor)
-
-    limit = int(np.clip(A.shape[0] // ROWS_PER_DIAGONAL_ITERATION, *DIAGONAL_LIMITS))
-    return Relay(DiagonalSystem(A, monitor, limit), with_basis)
 
 
 class DiagonalSystem(IterativeSystem):
@@ -45,8 +33,9 @@ class DiagonalSystem(IterativeSystem):
     preconditioner = "the diagonal"
     solves_per_update = 0.0
 
-    def __init__(self, A: sp.csc_array, monitor: Monitor, limit: int) -> None:
-        super().__init__(A, monitor, limit, patience=0)
+    def __init__(self, A: sp.csc_array, monitor: Monitor) -> None:
+        limit = int(np.clip(A.shape[0] // ROWS_PER_DIAGONAL_ITERATION, *DIAGONAL_LIMITS))
+        super().__init__(A, monitor, limit, patient=False)
         self._squares = sp.csc_array((A.data**2, A.indices, A.indptr), shape=A.shape)
         self._report_size(A.shape[0])
 
@@ -84,7 +73,7 @@ class BasisSystem(IterativeSystem):
     solves_per_update = 1.0
 
     def __init__(self, A: sp.csc_array, monitor: Monitor) -> None:
-        super().__init__(A, monitor, BASIS_LIMIT, BASIS_PATIENCE)
+        super().__init__(A, monitor, BASIS_LIMIT, patient=True)
         self._basis = HeavyBasis(A, monitor)
 
     def update(self, weights: Vector) -> None:

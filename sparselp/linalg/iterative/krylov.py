@@ -15,19 +15,21 @@ Operator = Callable[[Vector], Vector]
 
 # Once CG's residual is this share of the first one, the true residual no longer follows it.
 WORKING_ACCURACY = 1e-14
+# Some three steps' worth of solves. The step of a stalled solve may still be of use.
+PATIENCE = 10
 
 
 class IterativeSystem:
-    """A solve stalls after ``limit`` iterations. It then returns its last point, unless the
-    ``patience`` solves before it stalled too: that raises ``LinearSolverError``.
+    """A solve stalls after ``limit`` iterations. That raises ``LinearSolverError``, but a
+    ``patient`` system returns its last point until too many solves in a row have stalled.
     """
 
     approximate = True
     preconditioner: str
 
-    def __init__(self, A: sp.csc_array, monitor: Monitor, limit: int, patience: int) -> None:
+    def __init__(self, A: sp.csc_array, monitor: Monitor, limit: int, patient: bool) -> None:
         self._A, self._transpose, self._monitor = A, A.T, monitor
-        self._limit, self._patience, self._stalls = limit, patience, 0
+        self._limit, self._patience, self._stalls = limit, PATIENCE if patient else 0, 0
         monitor.counts["cg_iterations"] += 0
 
     def _report_size(self, nonzeros: int) -> None:

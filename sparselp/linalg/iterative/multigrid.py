@@ -8,56 +8,45 @@ same is done again on PᵀLP. Nothing here draws a random number.
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 from pyamg import amg_core
 
 from sparselp.arrays import Vector
+from sparselp.linalg.iterative.level import Level, Rows, galerkin, strong_links
 
 # An arc is strong if it weighs this share of its node's heaviest. The usual 0.25 saves CG a third
 # of its iterations, but makes the hierarchy twice as large and the set-up three times as dear.
-STRONG = 0.8
+STRONG = 0.7
+MOST_LINKS = 2
+MOST_GROWTH = 1.0
 COARSEST = 64
 # Eigenvalues of the coarsest matrix, scaled to a unit diagonal, are rounding below this.
 LEAST_EIGENVALUE = 1e-15
-
-
-class Level(NamedTuple):
-    matrix: sp.csr_array
-    prolongation: sp.csr_array
-    restriction: sp.csr_array
 
 
 class Hierarchy:
     """``cycle`` is a symmetric positive definite approximation of the matrix's inverse."""
 
     def __init__(self, matrix: sp.csr_array, check: Callable[[], None]) -> None:
+        """Each row of the matrix must begin with its diagonal entry."""
         self._levels: list[Level] = []
+        finest = matrix.nnz
         while matrix.shape[0] > COARSEST:
             check()
-            prolongation = _interpolation(matrix)
-            restriction = prolongation.T.tocsr()
-            self._levels.append(Level(matrix, prolongation, restriction))
-            matrix = restriction @ matrix @ prolongation
+            P = _interpolation(matrix, MOST_LINKS if matrix.nnz <= MOST_GROWTH * finest else 1)
+            self._levels.append(Level(Rows(matrix), Rows(P), P.shape[1]))
+            matrix = galerkin(Rows(P.T.tocsr()), Rows(matrix), Rows(P))
         self._coarsest = definite_inverse(matrix.toarray(), matrix.diagonal())
-
-    @property
-    def nonzeros(self) -> int:
-        sparse = sum(level.matrix.nnz + level.prolongation.nnz for level in self._levels)
-        return sparse + self._coarsest.size
+        self.nonzeros = sum(level.nonzeros for level in self._levels) + self._coarsest.size
 
     def cycle(self, rhs: Vector, depth: int = 0) -> Vector:
         """One V-cycle from zero: sweep forwards, correct from the level below, sweep backwards."""
         if depth == len(self._levels):
             return self._coarsest @ rhs
-        matrix, prolongation, restriction = self._levels[depth]
-        arrays, size = (matrix.indptr, matrix.indices, matrix.data), rhs.size
-        x = np.zeros(size)
-        amg_core.gauss_seidel(*arrays, x, rhs, 0, size, 1)
-        x += prolongation @ self.cycle(restriction @ (rhs - matrix @ x), depth + 1)
-        amg_core.gauss_seidel(*arrays, x, rhs, size - 1, -1, -1)
+        x, coarse_rhs = self._levels[depth].descend(rhs)
+        self._levels[depth].ascend(rhs, x, self.cycle(coarse_rhs, depth + 1))
         return x
 
 
@@ -69,10 +58,22 @@ def definite_inverse(matrix: Vector, sizes: Vector) -> Vector:
     return (vectors / np.maximum(np.abs(values), LEAST_EIGENVALUE)) @ vectors.T
 
 
-def _interpolation(matrix: sp.csr_array) -> sp.csr_array:
-    from pyamg.classical.interpolate import direct_interpolation
-    from pyamg.classical.split import RS
-    from pyamg.strength import classical_strength_of_connection
-
-    strong = classical_strength_of_connection(matrix, theta=STRONG, norm="min")
-    return direct_interpolation(matrix, strong, RS(strong, second_pass=True))
+def _interpolation(matrix: sp.csr_array, most_links: int) -> sp.csr_array:
+    """PyAMG's kernels are called directly: their wrappers cost more than they do."""
+    size, strong = matrix.shape[0], strong_links(Rows(matrix), STRONG, most_links)
+    links, reverse = (strong.indptr, strong.indices), strong.tocsc()
+    coarse, no_bias, start = (
+        np.empty(size, np.int32),
+        np.zeros(size, np.int32),
+        strong.indptr.copy(),
+    )
+    amg_core.rs_cf_splitting(size, *links, reverse.indptr, reverse.indices, no_bias, coarse)
+    # Without the second pass, two fine nodes on a heavy arc may follow different coarse nodes.
+    amg_core.rs_cf_splitting_pass2(size, *links, coarse)
+    amg_core.rs_direct_interpolation_pass1(size, *links, coarse, start)
+    index, value = np.empty(start[-1], np.int32), np.empty(start[-1])
+    rows = matrix.indptr, matrix.indices, matrix.data
+    amg_core.rs_direct_interpolation_pass2(
+        size, *rows, *links, strong.data, coarse, start, index, value
+    )
+    return sp.csr_array((value, index, start), shape=(size, int(coarse.sum())))
