@@ -13,6 +13,10 @@ from sparselp.problem import Problem
 # CPLEX, Gurobi and GLPK stop at 255 characters; this leaves room for a suffix.
 MAX_LENGTH = 240
 _UNPRINTABLE = r"\s\x00-\x1f\x7f-\x9f\ud800-\udfff"
+WIDE_SPACES = r"\xa0\u2000-\u200b\u202f\u205f\u2060\u3000\ufeff"
+# The minus sign, and the two forms each of "at most" and "at least".
+TYPESET_SIGNS = r"\u2212\u2264-\u2267"
+DASHES = r"\u2010-\u2015"
 
 
 @dataclass(frozen=True)
@@ -45,11 +49,11 @@ MPS_NAMES = NameRules(
     re.compile(r"$|[*$]|('MARKER'|NAME|OBJSENSE|QSECTION|QCMATRIX|CSECTION)$", re.IGNORECASE),
 )
 LP_NAMES = NameRules(
-    re.compile(rf"[{_UNPRINTABLE}+\-*/^<>=:\\\[\]]"),
+    re.compile(rf"[{_UNPRINTABLE}{WIDE_SPACES}{TYPESET_SIGNS}+\-*/^<>=:\\\[\]]"),
     # Readers built on strtod see a number at the start of "inflow" and "nano".
     re.compile(
-        r"$|[0-9.;]|inf|nan|((min|max)(imi[sz]e|imum)?|subject|such|st\.?|s\.t\.|bounds?|free|end"
-        r"|gen(erals?)?|integers?|bin(ary|aries)?|semis?|sos[12]?|lazy|user|pwlobj)$",
+        rf"$|[0-9.;{DASHES}]|inf|nan|((min|max)(imi[sz]e|imum)?|subject|such|st\.?|s\.t\.|bounds?"
+        r"|free|end|gen(erals?)?|integers?|bin(ary|aries)?|semis?|sos[12]?|lazy|user|pwlobj)$",
         re.IGNORECASE,
     ),
 )

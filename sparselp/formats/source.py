@@ -103,6 +103,8 @@ class Source:
     def error(self, line: int, cause: str) -> FormatError:
         if line == self._unfinished_line and "cut short" not in cause:
             cause += "; the file ends within this line, so it may be cut short"
+        if r"\xa0" in cause:
+            cause += r"; \xa0 is a no-break space, which does not separate words"
         return FormatError(self.path, line, cause)
 
     def _whole_lines(self, block_size: int) -> Iterator[bytes]:

@@ -37,6 +37,10 @@ def test_a_plain_file(parse):
 SAME_MODEL = {
     "short keywords": BASE.replace("Minimize", "MIN").replace("Subject To", "s.t."),
     "keywords on the statement's line": BASE.replace("e\n", "e ").replace("To\n", "To "),
+    "no-break spaces": BASE.replace(" ", "\u00a0"),
+    "one no-break space": edited("2 x", "2\u00a0x"),
+    "zero-width space": edited("3 x", "3 x\u200b"),
+    "typeset signs in a comment": edited("Bounds", "Bounds \\ \u22121 \u2264 y"),
     "no spaces": edited("2 x + y <= 6", "2x+y<=6"),
     "a token a line": edited("2 x + y <= 6", "\n2\nx\n+\ny\n<=\n6"),
     "other comparisons": BASE.replace("<= 6", "=< 6").replace(">=", ">"),
@@ -175,3 +179,17 @@ def test_files_of_the_modelling_tools(writer, suffix, tmp_path, highs_reads, ass
     assert sparselp.solve(problem).objective == pytest.approx(12)
     if suffix == ".lp":
         assert_same(problem, highs_reads(path))
+
+
+@pytest.mark.parametrize("term", ["\u2212x + y", "x\u2212y", "\u2013x + y", "x\u22646\n c: y"])
+def test_a_typeset_sign_does_not_become_part_of_a_name(parse, term):
+    with pytest.raises(FormatError, match=r"line 4: '.' is a typeset sign"):
+        parse(edited("2 x + y", term))
+
+
+def test_names_with_typeset_signs_are_written_so_that_they_read_back(tmp_path):
+    names = ["a\u2212b", "\u2013c", "d\u2013e", "f\u200bg"]
+    problem = sparselp.Problem([1, 2, 3, 4], [[1, 1, 1, 1]], 1, 2, col_names=names)
+    with pytest.warns(sparselp.FormatWarning, match="3 in all"):
+        sparselp.write(problem, tmp_path / "a.lp")
+    assert sparselp.read(tmp_path / "a.lp").col_names == ["a_b", "_\u2013c", "d\u2013e", "f_g"]

@@ -149,3 +149,8 @@ def test_a_mutated_solution_or_basis_is_read_or_a_format_error(tmp_path):
         assert 0 < fuzz(path.read_bytes(), lambda file: formats.read_solution(lp, file), 300) < 300
     formats.write_basis(lp, result.basis, path)
     assert 0 < fuzz(path.read_bytes(), lambda file: formats.read_basis(lp, file), 300) < 300
+
+
+def test_a_no_break_space_between_mps_fields_is_named(parse):
+    with pytest.raises(FormatError, match=r"line 2: .*is a no-break space"):
+        parse("ROWS\n N\u00a0cost x\nENDATA\n", format="free-mps")

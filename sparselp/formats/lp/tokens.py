@@ -8,10 +8,16 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from sparselp.formats.errors import MAX_NUMBER_LENGTH, FormatError, not_a_number, quoted
+from sparselp.formats.names import DASHES, TYPESET_SIGNS, WIDE_SPACES
 from sparselp.formats.source import Source
 
 # The format has no ranged rows, so the writer splits one in two and marks the second half.
 RANGE_COMMENT = "\\ the upper side of the row above"
+
+# Text pasted from a page has spaces and signs that only look like ASCII's. As parts of names, they
+# would make new variables unseen.
+_WIDE_SPACE = re.compile(f"[{WIDE_SPACES}]")
+_TYPESET_SIGN = re.compile(f"^[{DASHES}]|[{TYPESET_SIGNS}]")
 
 _TOKEN = re.compile(
     r"""
@@ -109,9 +115,12 @@ class Tokens:
     def _scan(self) -> Iterator[Token]:
         number = 1
         for number, line in self._source.lines():
-            opens_line = True
-            for match in _TOKEN.finditer(line):
+            opens_line, plain = True, line.isascii()
+            for match in _TOKEN.finditer(line if plain else _WIDE_SPACE.sub(" ", line)):
                 kind, text = match.lastgroup or "", match.group()
+                if not plain and kind == "name" and (sign := _TYPESET_SIGN.search(text)):
+                    cause = f"{quoted(sign[0])} is a typeset sign: write -, <= or >= in ASCII"
+                    raise self._source.error(number, cause)
                 if kind == "number" and len(text) > MAX_NUMBER_LENGTH:
                     kind = "bad_number"
                 if kind != "comment":
