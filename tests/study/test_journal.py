@@ -1,3 +1,4 @@
+import json
 from contextlib import closing
 from dataclasses import replace
 
@@ -36,7 +37,7 @@ def test_a_study_cut_at_any_byte_resumes_to_the_same_file(path, study):
         with closing(Journal(path)) as journal:
             kept = journal.begin(study.plan).runs
             journal.append(run for key, run in study.runs.items() if key not in kept)
-        assert len(kept) == max(0, whole[:length].count(b"\n") - 1)
+        assert len(kept) == max(0, whole[: length + 1].count(b"\n") - 1)
         assert path.read_bytes() == whole
     assert load_study(path) == study
 
@@ -69,6 +70,8 @@ def test_format_version_1_opens_even_with_keys_from_the_future(path):
         (VERSION_1.replace("0.5", "NaN"), "line 2: a solved run cannot take nan"),
         (VERSION_1.replace('"repeats": 1', '"repeats": 0'), "line 1: a plan needs"),
         (VERSION_1.replace('"repeat": 0, ', ""), "line 2: .*repeat"),
+        (VERSION_1.replace('"version": 1', '"version": "1"'), "line 1: version cannot be '1'"),
+        ('{"notes": "that matter"}', "is not a study file"),
         (VERSION_1 + "[]\n", "line 3: run cannot be"),
         (VERSION_1 + "{broken\n", "line 3: "),
     ],
@@ -78,6 +81,35 @@ def test_a_bad_file_is_refused_and_left_alone(path, text, complaint):
     with pytest.raises(ValueError, match=complaint):
         Journal(path)
     assert path.read_text() == text
+
+
+RESAVED = {
+    "byte-order mark": lambda text: "\ufeff" + text,
+    "CRLF": lambda text: text.replace("\n", "\r\n"),
+    "CR": lambda text: text.replace("\n", "\r"),
+    "no final newline": str.rstrip,
+    "blank lines": lambda text: "\n" + text.replace("\n", "\n  \n"),
+    "whole numbers as floats": lambda text: text.replace('"repeat": 1', '"repeat": 1.0'),
+    "sorted keys": lambda text: "".join(
+        json.dumps(json.loads(line), sort_keys=True, separators=",:") + "\n"
+        for line in text.splitlines()
+    ),
+}
+
+
+@pytest.mark.parametrize("resave", RESAVED.values(), ids=RESAVED)
+def test_a_study_that_another_program_saved_resumes_with_nothing_lost(path, study, resave):
+    path.write_bytes(resave(path.read_text()).encode())
+    assert load_study(path) == study
+    with closing(Journal(path)) as journal:
+        journal.begin(replace(study.plan, date="2027-01-01"))
+    assert load_study(path).runs == study.runs
+
+
+def test_utf16_is_refused_by_name(path):
+    path.write_text(VERSION_1, encoding="utf-16")
+    with pytest.raises(ValueError, match="UTF-16"):
+        load_study(path)
 
 
 def test_a_second_writer_is_refused(path):
