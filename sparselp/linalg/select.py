@@ -25,8 +25,8 @@ THREADED_CHOLMOD_FLOPS = 1e9
 # What an iteration on multigrid costs for each entry, row and column of A, in a plan's flops. It
 # allows for the longer path that inexact steps take.
 AMG_COST = 3000.0
-# Each side row adds a cycle to the dozen or so that an iteration is worth.
-SIDE_ROW_SHARE = 0.08
+# Each side row adds this share, for the cycles and products that keep its column of the border.
+SIDE_ROW_SHARE = 0.15
 # An iteration's share of importing PyAMG and of Python's work on each level.
 AMG_OVERHEAD = 5e8
 # The same cost for the diagonal, if every solve only just avoids a stall. Nothing predicts how it

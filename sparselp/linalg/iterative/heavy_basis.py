@@ -5,7 +5,7 @@ volume of B S_B by that entry, so pivoting on large entries ends at a basis wher
 however far apart the weights are. T is never formed. One solve gives Tᵀω for a random ω, which
 is large in the columns that are worth a look.
 
-The first basis is the identity. A unit column that no column of A can replace marks a dependent row.
+The first basis is the identity. A unit column that none of A can replace marks a dependent row.
 """
 
 from __future__ import annotations

@@ -1,5 +1,5 @@
 # cython: boundscheck=False, infer_types=True
-"""The loops of one multigrid level. Its matrix is symmetric, and each row begins with its diagonal."""
+"""The loops of one multigrid level. Its matrix is symmetric, each row led by its diagonal."""
 
 import cython
 import numpy as np

@@ -19,8 +19,10 @@ from sparselp.linalg.iterative.level import Level, Rows, galerkin, strong_links
 # An arc is strong if it weighs this share of its node's heaviest. The usual 0.25 saves CG a third
 # of its iterations, but makes the hierarchy twice as large and the set-up three times as dear.
 STRONG = 0.7
+# A node follows at most this many neighbours, and only one on a level with more entries than the
+# finest. Otherwise the coarse levels of a well-connected graph fill up.
 MOST_LINKS = 2
-MOST_GROWTH = 1.0
+# A level this small is inverted as a dense matrix.
 COARSEST = 64
 # Eigenvalues of the coarsest matrix, scaled to a unit diagonal, are rounding below this.
 LEAST_EIGENVALUE = 1e-15
@@ -35,7 +37,7 @@ class Hierarchy:
         finest = matrix.nnz
         while matrix.shape[0] > COARSEST:
             check()
-            P = _interpolation(matrix, MOST_LINKS if matrix.nnz <= MOST_GROWTH * finest else 1)
+            P = _interpolation(matrix, MOST_LINKS if matrix.nnz <= finest else 1)
             self._levels.append(Level(Rows(matrix), Rows(P), P.shape[1]))
             matrix = galerkin(Rows(P.T.tocsr()), Rows(matrix), Rows(P))
         self._coarsest = definite_inverse(matrix.toarray(), matrix.diagonal())
@@ -62,11 +64,8 @@ def _interpolation(matrix: sp.csr_array, most_links: int) -> sp.csr_array:
     """PyAMG's kernels are called directly: their wrappers cost more than they do."""
     size, strong = matrix.shape[0], strong_links(Rows(matrix), STRONG, most_links)
     links, reverse = (strong.indptr, strong.indices), strong.tocsc()
-    coarse, no_bias, start = (
-        np.empty(size, np.int32),
-        np.zeros(size, np.int32),
-        strong.indptr.copy(),
-    )
+    coarse, no_bias = np.zeros((2, size), np.int32)
+    start = np.empty(size + 1, np.int32)
     amg_core.rs_cf_splitting(size, *links, reverse.indptr, reverse.indices, no_bias, coarse)
     # Without the second pass, two fine nodes on a heavy arc may follow different coarse nodes.
     amg_core.rs_cf_splitting_pass2(size, *links, coarse)

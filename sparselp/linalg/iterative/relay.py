@@ -26,7 +26,8 @@ class Relay:
     def update(self, weights: Vector) -> None:
         self._weights = weights
         try:
-            return self._system.update(weights)
+            self._system.update(weights)
+            return
         except LinearSolverError as failure:
             reason = self._reason(failure)
         self._hand_over(reason)
