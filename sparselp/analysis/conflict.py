@@ -122,4 +122,6 @@ def _found(system: Subsystem, doubt: str) -> Conflict:
     members.sort(key=lambda member: member.kind != "row")
     ending = f"Some may not be needed: {doubt}." if doubt else "Without any one, the others can."
     message = f"These {len(members)} bounds cannot all hold. {ending}"
+    if len(members) == 1 and not doubt:
+        message = "This bound cannot hold."
     return Conflict(Status.INFEASIBLE, members, not doubt, message, system.named_problem())

@@ -31,6 +31,8 @@ FOREIGN_RESIDUAL = 1e-6
 
 def ranging(problem: Problem, result: Result) -> Ranging:
     """The range of every cost, right-hand side and column bound, for an optimum with a basis."""
+    if not isinstance(result, Result):
+        raise TypeError(f"expected a Result, not {type(result).__name__}")
     if result.status is not Status.OPTIMAL:
         raise ValueError(f"ranging needs an optimal result, not one that is {result.status}")
     problem = rechecked(problem)

@@ -38,7 +38,8 @@ def slack_form(problem: Problem) -> Problem:
 def statuses(problem: Problem, basis: Basis | None) -> Statuses:
     """The status of each variable, from a basis that the user gave."""
     if not isinstance(basis, Basis):
-        raise ValueError(f"a Basis is needed, not {type(basis).__name__}; use crossover=True")
+        found = type(basis).__name__
+        raise ValueError(f"this needs the basis of a solve with crossover=True, not a {found}")
     parts = np.asarray(basis.col_status), np.asarray(basis.row_status)
     for label, part, size in zip(("col", "row"), parts, problem.shape[::-1], strict=True):
         if part.shape != (size,):

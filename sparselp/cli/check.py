@@ -51,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
         findings += _judge_point(problem, solution, solution.x, objective, args.tol)
     claim = solution.status if solution.status and solution.status.proven else None
     if args.solve:
-        result = sparselp.solve(problem)
+        result = sparselp.solve(problem, crossover=True)
         if result.status is Status.INTERRUPTED:
             return INTERRUPTED
         claim = claim or Status.OPTIMAL

@@ -124,7 +124,7 @@ def _method_settings(method: str, settings: list[str]) -> MethodSettings:
         require_choice("setting", key, [field.name for field in fields(kind)])
         try:
             values[key] = literal_eval(text)
-        except (ValueError, SyntaxError):
+        except (ValueError, SyntaxError, TypeError, RecursionError):
             values[key] = text
     return kind(**values)
 

@@ -48,6 +48,9 @@ def read_basis(problem: Problem, path: Readable) -> Basis:
 
 def write_basis(problem: Problem, basis: Basis, path: PathLike) -> None:
     """Write a basis of the problem, under the names that its MPS file would have."""
+    if not isinstance(basis, Basis):
+        found = type(basis).__name__
+        raise ValueError(f"pass result.basis from a solve with crossover=True, not a {found}")
     row_status, col_status = np.asarray(basis.row_status), np.asarray(basis.col_status)
     entering, leaving = np.flatnonzero(col_status == BASIC), np.flatnonzero(row_status != BASIC)
     if (row_status.size, col_status.size) != problem.shape or entering.size != leaving.size:

@@ -10,7 +10,7 @@ from sparselp.formats.mps.reader import read_mps
 from sparselp.formats.output import PathLike, format_suffix, write_lines
 from sparselp.formats.source import MAX_BYTES, MAX_LINE_LENGTH, Readable, Source, open_source
 from sparselp.options import require_choice
-from sparselp.problem import Problem
+from sparselp.problem import Problem, rechecked
 
 _MPS_LAYOUTS = {"mps": ("free", "fixed"), "free-mps": ("free",), "fixed-mps": ("fixed",)}
 READ_FORMATS = (*_MPS_LAYOUTS, "lp")
@@ -55,6 +55,7 @@ def write(problem: Problem, path: PathLike, *, format: str | None = None) -> Non
     A further ``.gz``, ``.bz2`` or ``.xz`` compresses the file. Names that the format forbids are
     changed, with a ``FormatWarning``. The file is replaced only once it is complete.
     """
+    problem = rechecked(problem)
     write_lines(path, model_lines(problem, output_format(path, format)))
 
 

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from operator import lt
 from typing import Any
+
+import numpy as np
 
 from sparselp.network.cost_scaling import NoCirculation
 from sparselp.network.residual import ResidualGraph, interleaved
@@ -117,7 +118,7 @@ def _integers(
     label: str, values: Any, size: int | None, infinity: float | None = None
 ) -> list[Any]:
     """Python integers, and ``infinity`` where that is allowed."""
-    if not isinstance(values, Iterable):
+    if not np.iterable(values):
         if size is None:
             raise ValueError(f"{label} must be a sequence with one entry for each arc")
         values = [values] * size

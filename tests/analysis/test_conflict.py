@@ -97,3 +97,8 @@ def test_a_stopped_filter_keeps_the_set_so_far(short_supply, monkeypatch):
     assert not found.irreducible
     assert "time_limit" in found.message
     assert not feasible(short_supply, found.members)
+
+
+def test_a_conflict_of_one_bound():
+    found = sparselp.conflict(Problem([1], [[0]], 1, 3))
+    assert (found.rows, found.message) == (["R0"], "This bound cannot hold.")

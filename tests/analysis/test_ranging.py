@@ -112,3 +112,8 @@ def test_results_that_cannot_be_ranged():
         sparselp.ranging(problem, solved(problem.replace(col_upper=0.1)))
     with pytest.raises(ValueError, match="not optimal for this problem"):
         sparselp.ranging(problem.replace(c=[3, 2]), solved(problem))
+
+
+def test_something_other_than_a_result_is_named():
+    with pytest.raises(TypeError, match="expected a Result, not NoneType"):
+        sparselp.ranging(Problem([1], [[1]], 1, INF), None)

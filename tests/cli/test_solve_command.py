@@ -63,6 +63,7 @@ def test_exit_status_and_strict_json(arguments, status, exit_status, command):
         ("solve good.mps --maximize --minimize", "not allowed"),
         ("solve good.mps --set a=1", "has none"),
         ("solve good.mps --method karmarkar --set a=1", "choose from"),
+        ("solve good.mps --method karmarkar --set bound={[1]}", "choose from"),
         ("solve good.mps --solution good.mps", "overwrite"),
         ("solve good.mps --solution missing/a.sol", "folder is missing"),
         ("solve good.mps --ranging --no-crossover", "need a vertex"),

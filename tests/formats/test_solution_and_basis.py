@@ -139,3 +139,8 @@ def test_nonbasic_means_at_a_finite_bound(records, rows, cols, file):
 def test_bad_bases(text, words, file):
     with pytest.raises(FormatError, match=words):
         read_basis(SMALL, file(text))
+
+
+def test_a_missing_basis_says_how_to_get_one(tmp_path):
+    with pytest.raises(ValueError, match="crossover=True"):
+        write_basis(SMALL, None, tmp_path / "a.bas")

@@ -153,3 +153,13 @@ def test_links_and_permissions_survive(tmp_path):
 
 def test_the_two_example_files_are_one_model(assert_same):
     assert_same(*(sparselp.read(EXAMPLES / f"roastery.{format}") for format in FORMATS))
+
+
+def test_a_problem_that_was_changed_badly_is_not_written(tmp_path):
+    problem = sparselp.Problem([1, 2], [[1, 1]], 1, 2)
+    problem.c[1] = np.nan
+    with pytest.raises(ValueError, match=r"c\[1\] is nan"):
+        sparselp.write(problem, tmp_path / "a.mps")
+    with pytest.raises(TypeError, match="expected a Problem, not str"):
+        sparselp.write("a.mps", problem)
+    assert list(tmp_path.iterdir()) == []

@@ -130,3 +130,7 @@ def test_bad_input_is_named(change, message):
     arguments = {"tails": [0, 1], "heads": [1, 0], "cost": 1, "lower": 0, "upper": 1}
     with pytest.raises(ValueError, match=message):
         min_cost_circulation(**arguments | change)
+
+
+def test_an_array_of_no_dimensions_is_a_scalar():
+    assert min_cost_circulation([0, 1], [1, 0], np.array(-1), np.array(0), np.array(3)).cost == -6
