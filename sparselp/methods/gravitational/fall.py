@@ -48,7 +48,7 @@ def solve(problem: Problem, context: Context) -> Outcome:
     smaller = "primal" if cols < rows else "dual"
     form = FORMS[smaller if settings.side == "auto" else settings.side](problem)
     count, dimension = form.walls.normals.shape
-    context.monitor.note(f"The drop falls in the {form.side}: {dimension} variables, {count} walls")
+    context.monitor.note(f"The drop falls in the {form.side}: dimension {dimension}, {count} walls")
     return Fall(form, settings, context).finish()
 
 
@@ -91,7 +91,7 @@ class Fall:
     def _halted(self) -> Outcome | None:
         drop = self.drop
         self._context.monitor.counts["halts"] += 1
-        self._record(foot := drop.foot(), None)
+        self._record(foot := drop.foot(), 0.0)
         outcome = self._form.outcome(Status.OPTIMAL, foot[:-1], drop.wall_forces())
         error = self._context.error(outcome)
         if error <= self._context.options.tol:
@@ -127,7 +127,7 @@ class Fall:
         self.drop.set_penalty(RAISE * self.drop.penalty)
         return None
 
-    def _record(self, point: Vector, distance: float | None) -> None:
+    def _record(self, point: Vector, distance: float) -> None:
         drop, form = self.drop, self._form
         unbalanced = largest(drop.forces.residual)
         lift = abs(float(point[-1]))
