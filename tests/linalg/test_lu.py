@@ -49,6 +49,19 @@ def test_a_singular_basis_keeps_as_many_columns_as_its_rank(rows, rank, density)
     assert_solves(lu, matrix, rng)
 
 
+@pytest.mark.parametrize("dependent", [0, 1, 2])
+@pytest.mark.parametrize("density", [0, 0.01])
+def test_long_columns_catch_up_with_the_elimination(density, dependent):
+    rng, rows = np.random.default_rng(1), 400
+    ring = 3 * np.eye(rows) + np.roll(np.eye(rows), 1, axis=0) + np.roll(np.eye(rows), 2, axis=0)
+    matrix = ring + random_matrix(rng, rows, rows, density)
+    matrix[:, :4] = rng.normal(size=(rows, 4))
+    matrix[:, :dependent] = matrix[:, 2:] @ rng.normal(size=(rows - 2, dependent))
+    lu = BasisLU(matrix)
+    assert lu.repaired.size == dependent
+    assert_solves(lu, matrix, rng)
+
+
 def test_a_repeated_column_is_repaired():
     lu = BasisLU([[1.0, 2.0], [3.0, 4.0]], [1, 1])
     assert lu.repaired.size == 1

@@ -32,7 +32,9 @@ cdef class Elimination:
 
     cdef void _record(self, Index i, Index j, double pivot) noexcept nogil
     cdef int _take_singletons(self, bint of_columns, double threshold) except -1
-    cdef int _prepare_nucleus(self) except -1
+    cdef object _prepare_nucleus(self)
+    cdef int _catch_up(self, Index j, Index since) except -1
+    cdef int _eliminate_sparsely(self, check) except -1
     cdef bint _stays_sparse(self) noexcept nogil
     cdef int _step(self) except -1 nogil
     cdef void _search(self) noexcept nogil

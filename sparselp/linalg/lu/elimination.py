@@ -4,6 +4,7 @@
 1. Singleton columns and rows are pivots that need no arithmetic. They are most of an LP basis.
 2. In the nucleus that remains, Markowitz's rule takes the entry with the least product of other
    entries in its row and column, among those within ``threshold`` of their column's largest.
+   Each pivot would have to scan the few very long columns, so these wait, and catch up at the end.
 3. Once the nucleus has filled in, dense LU finishes it.
 
 A column with nothing left above ``tolerance`` depends on the others and gets no pivot.
@@ -25,6 +26,7 @@ from cython.cimports.sparselp.cdefs import (
 )
 from cython.cimports.sparselp.linalg.lu.storage import Lines
 
+from sparselp.arrays import IndexVector
 from sparselp.linalg.lu.dense import DenseLU
 
 # Entries this small are what rounding leaves of a cancellation, in a matrix scaled to about 1.
@@ -34,6 +36,8 @@ SEARCHED_LINES = cython.declare(cython.int, 4)
 # A nucleus this full fills in completely within a few pivots; a narrow one is cheap either way.
 DENSE_SHARE = cython.declare(cython.double, 0.35)
 DENSE_WIDTH = cython.declare(cython.int, 32)
+# A column waits if it has this many times the mean length, and more than the root of the height.
+LONG_COLUMN = 10.0
 # Operations between two calls of ``check``: some hundredths of a second.
 SLICE = cython.declare(cython.double, 2e7)
 
@@ -87,6 +91,8 @@ class Elimination:
         height: Index = matrix.shape[0]
         width: Index = len(columns)
         self.threshold, self.tolerance = threshold, tolerance
+        self.rank = self.entries = self.visit = 0
+        self.work = 0.0
         self.cols = _gather(matrix, columns)
         self.rows = self.cols.transposed(height, 0)
         self.lower = Lines(height, self.cols.used)
@@ -100,13 +106,13 @@ class Elimination:
         self._take_singletons(False, threshold if height > width else 0.0)
         if self.rank == min(height, width):
             return
-        self._prepare_nucleus()
-        while self._stays_sparse():
-            pause = self.work + SLICE
-            with cython.nogil:
-                while self._stays_sparse() and self.work < pause:
-                    self._step()
+        singletons = self.rank
+        waiting = self._prepare_nucleus()
+        self._eliminate_sparsely(check)
+        for j in waiting:
+            self._catch_up(j, singletons)
             check()
+        self._eliminate_sparsely(check)
         if self.entries:
             self._finish_densely(check)
 
@@ -160,8 +166,11 @@ class Elimination:
                     tail += live[other] == 1
         return 0
 
-    def _prepare_nucleus(self) -> cython.int:
-        """From here on the columns hold the values, and the rows only their pattern."""
+    def _prepare_nucleus(self) -> IndexVector:
+        """From here on the columns hold the values, and the rows only their pattern.
+
+        Return the long columns, which are in no row and no bucket until they catch up.
+        """
         height, width = self.rows.count, self.cols.count
         self.col_buckets = Buckets(width, max(height, width))
         self.row_buckets = Buckets(height, max(height, width))
@@ -169,11 +178,55 @@ class Elimination:
         self.multiplier = np.zeros(height)
         self.seen = np.zeros(height, np.int64)
         _keep_live(self.cols, self.row_of_col, self.col_of_row, self.col_buckets)
-        _keep_live(self.rows, self.col_of_row, self.row_of_col, self.row_buckets)
+        lengths = np.asarray(self.col_buckets.length)
+        mean = lengths.sum() / max(self.col_buckets.filled, 1)
+        waiting = np.flatnonzero(lengths > max(LONG_COLUMN * mean, np.sqrt(height)))
+        taken = np.array(self.row_of_col)
+        taken[waiting] = 0
+        for long_column in waiting:
+            self.col_buckets.place(long_column, 0)
+        _keep_live(self.rows, self.col_of_row, taken, self.row_buckets)
         for j in range(width):
             self.entries += self.col_buckets.length[j]
             for k in range(self.cols.start[j], self.cols.end[j]):
                 self.col_largest[j] = max(self.col_largest[j], fabs(self.cols.value[k]))
+        return waiting
+
+    def _catch_up(self, j: Index, since: Index) -> cython.int:
+        """Apply the pivots ``order[since:rank]`` to a waiting column, and put it in the nucleus."""
+        column = self.multiplier
+        for k in range(self.cols.start[j], self.cols.end[j]):
+            column[self.cols.index[k]] = self.cols.value[k]
+        for p in range(since, self.rank):
+            i = self.order[p]
+            entry, column[i] = column[i], 0.0
+            if fabs(entry) > NOISE:
+                self.upper.reserve(i, 1)
+                self.upper.push(i, j, entry)
+                for k in range(self.lower.start[i], self.lower.end[i]):
+                    column[self.lower.index[k]] -= entry * self.lower.value[k]
+        self.cols.end[j], self.col_largest[j] = self.cols.start[j], 0.0
+        for i in range(self.rows.count):
+            entry, column[i] = column[i], 0.0
+            if fabs(entry) > NOISE:
+                self.cols.reserve(j, 1)
+                self.cols.push(j, i, entry)
+                self.rows.reserve(i, 1)
+                self.rows.push(i, j, entry)
+                self.row_buckets.place(i, self.rows.end[i] - self.rows.start[i])
+                self.col_largest[j] = max(self.col_largest[j], fabs(entry))
+        self.col_buckets.place(j, self.cols.end[j] - self.cols.start[j])
+        self.entries += self.col_buckets.length[j]
+        self.work += self.rows.count + self.lower.used
+        return 0
+
+    def _eliminate_sparsely(self, check: Callable[[], None]) -> cython.int:
+        while self._stays_sparse():
+            pause = self.work + SLICE
+            with cython.nogil:
+                while self._stays_sparse() and self.work < pause:
+                    self._step()
+            check()
         return 0
 
     def _stays_sparse(self) -> cython.bint:

@@ -13,7 +13,7 @@ import numpy as np
 import scipy.sparse as sp
 from cython.cimports.libc.math import fabs
 from cython.cimports.libc.stdint import uint64_t
-from cython.cimports.sparselp.cdefs import ConstDoubles, Doubles, Index, Indices, Offset
+from cython.cimports.sparselp.cdefs import ConstDoubles, Doubles, Index, Offset
 from cython.cimports.sparselp.linalg.lu.elimination import Elimination
 from cython.cimports.sparselp.linalg.lu.factors import lowest_bit
 from cython.cimports.sparselp.linalg.lu.storage import Lines, SparseVector
@@ -119,6 +119,7 @@ class Factors:
         self.matrix, self.overhead, self.check = matrix, overhead, check
         self.size = matrix.shape[0]
         self.threshold = THRESHOLD
+        self.work = 0.0
         self.eta_row = np.empty(min(100 + self.size, MOST_UPDATES), np.int32)
         self.spike = SparseVector(self.size)
         self.row = SparseVector(self.size)
@@ -143,7 +144,7 @@ class Factors:
         self.upper_transposed = Triangle(lu.upper, order, lu.pivots, spare)
         self.etas = Lines(spare, 4 * self.size)
         self.updates, self.row_position = 0, -1
-        self.entries, self.added = self.size + lu.upper.used, 0
+        self.entries, self.added = self.size + self.upper.lines.used, 0
         self.cost = (
             self.overhead + 2 * lu.work + 20 * (lu.lower.used + self.entries) + 60 * self.size
         )

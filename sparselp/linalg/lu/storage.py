@@ -21,7 +21,7 @@ class SparseVector:
     def __init__(self, size: Index) -> None:
         self.size = size
         self.count = 0
-        self.index = np.empty(size + 1, np.int32)
+        self.index = np.empty(2 * size + 1, np.int32)  # An underflow may list an entry again.
         self.value = np.zeros(size + 1)
 
     def clear(self) -> None:
