@@ -12,7 +12,7 @@ from cython.cimports.libc.math import INFINITY, copysign, fabs
 from cython.cimports.sparselp.cdefs import Doubles, Index
 from cython.cimports.sparselp.linalg.lu.storage import SparseVector
 from cython.cimports.sparselp.vertex.dual import Breakpoint
-from cython.cimports.sparselp.vertex.tableau import BLOCK, Tableau
+from cython.cimports.sparselp.vertex.tableau import BLOCK, Tableau, rounded_up
 
 from sparselp.vertex.working import WorkingLP
 
@@ -53,7 +53,7 @@ class DualRatio(Tableau):
             room = max(self.points[k].slack + tolerance, 0.1 * tolerance)
             if room < step * self.points[k].size:
                 step = room / self.points[k].size
-        return step
+        return rounded_up(step)
 
     def _bring_forward(self, first: Index, last: Index, step: cython.double) -> Index:
         """Move the breakpoints that this step reaches to the front, and return where they end."""

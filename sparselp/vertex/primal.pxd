@@ -8,6 +8,7 @@ cdef class PrimalRatio(Tableau):
     cdef double length, least_pivot
 
     cdef Index _ratio_test(self, double sign, double room) noexcept nogil
+    @cython.final
     cdef double _slack(self, Index position, double rate) noexcept nogil
     cdef void _move_primals(self, Index j, double step) noexcept nogil
 

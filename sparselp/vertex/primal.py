@@ -10,7 +10,7 @@ import cython
 import numpy as np
 from cython.cimports.libc.math import INFINITY, copysign, fabs
 from cython.cimports.sparselp.cdefs import Index
-from cython.cimports.sparselp.vertex.tableau import BLOCK, Tableau
+from cython.cimports.sparselp.vertex.tableau import BLOCK, Tableau, rounded_up
 
 from sparselp.arrays import IndexVector
 from sparselp.vertex.working import WorkingLP
@@ -37,6 +37,7 @@ class PrimalRatio(Tableau):
         self.length = room
         best: Index = -1
         if reach < room:
+            reach = rounded_up(reach)
             for k in range(self.column.count):
                 i = self.column.index[k]
                 rate = -sign * self.column.value[i]

@@ -8,17 +8,20 @@ meets a bound. A basis supplies the dependences: one for each nonbasic variable 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sparselp.arrays import Vector
-from sparselp.monitor import Monitor, Stopped
+from sparselp.linalg.threads import serial_blas
+from sparselp.monitor import Monitor
 from sparselp.outcome import Outcome
-from sparselp.problem import Problem, derived, rechecked
+from sparselp.problem import Problem, rechecked
 from sparselp.result import Basis, Status
 from sparselp.transform.scaling import Scaling
-from sparselp.verify import crossed_bounds
+from sparselp.transform.sense import Minimisation
+from sparselp.verify import Verifier, crossed_bounds
 from sparselp.vertex.primal import PrimalPushes
 from sparselp.vertex.pushing import load_point, push
 from sparselp.vertex.rays import improving_ray
@@ -28,6 +31,8 @@ from sparselp.vertex.working import Halt, WorkingLP
 
 # How far a move may overshoot a bound, and the least reduced cost that gives it a direction.
 TOLERANCE = 1e-11
+# A vertex may always miss a bound by this share, however small ``tol`` is.
+WORST_VERTEX = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,35 +51,34 @@ def purify(problem: Problem, x: ArrayLike, *, tol: float = 1e-7) -> Vertex:
     x may miss a bound by ``tol``, relative to the size of the terms; more raises ``ValueError``.
     If the feasible set holds a whole line, it has no vertex, and a free variable is left at zero.
     """
+    if not (isinstance(tol, Real) and 0 <= float(tol) < 1):
+        raise ValueError(f"tol must be at least 0 and below 1, not {tol!r}")
     problem = rechecked(problem)
     point = _feasible_point(problem, x, tol)
-    costs = -problem.c if problem.maximize else problem.c
-    scaling = Scaling(derived(problem, c=costs, maximize=False))
-    outcome = scaling.undo(to_vertex(scaling.problem, point / scaling.col_scale, Monitor()))
-    if outcome.status is Status.INFEASIBLE:
+    scaling = Scaling(Minimisation(problem).problem)
+    with serial_blas():
+        found = scaling.undo(_to_vertex(scaling.problem, point / scaling.col_scale))
+    if found.status is Status.INFEASIBLE:
         raise ValueError("x is feasible only within tol: the problem itself is infeasible")
-    objective = float(problem.c @ outcome.x) + problem.offset
-    return Vertex(outcome.x, objective, outcome.basis, outcome.ray)
+    if found.ray is None and Verifier(problem).primal_residual(found.x) > max(tol, WORST_VERTEX):
+        raise ArithmeticError("rounding errors kept purification from a feasible vertex")
+    objective = float(problem.c @ found.x) + problem.offset
+    return Vertex(found.x, objective, found.basis, found.ray)
 
 
-def to_vertex(problem: Problem, x: Vector, monitor: Monitor) -> Outcome:
-    """Purify a nearly feasible point of a scaled minimisation.
-
-    A vertex comes back ``INACCURATE``, with its basis's duals: the caller judges its optimality.
-    """
+def _to_vertex(problem: Problem, x: Vector) -> Outcome:
+    """Purify a point of a scaled minimisation. A vertex is ``INACCURATE``: it claims no optimum."""
+    monitor = Monitor()
     lp = WorkingLP(problem, monitor)
     load_point(lp, x)
-    try:
-        lp.factor(crash(lp, (lp.lower < lp.x) & (lp.x < lp.upper), monitor.check))
-        pushes = PrimalPushes(lp, TOLERANCE, 0.0, TOLERANCE)
-        pushes.enqueue(lp.between_bounds())
-        while push(lp, pushes, monitor) is Halt.BLOCKED:
-            ray = improving_ray(lp, pushes.blocked)
-            if ray.convincing:
-                return replace(lp.outcome(Status.UNBOUNDED, ray.vector), x=x, basis=None)
-            pushes.level_blocked()
-    except Stopped as stop:
-        return replace(lp.outcome(stop.status), basis=None)
+    lp.factor(crash(lp, (lp.lower < lp.x) & (lp.x < lp.upper), monitor.check))
+    pushes = PrimalPushes(lp, TOLERANCE, 0.0, TOLERANCE)
+    pushes.enqueue(lp.between_bounds())
+    while push(lp, pushes, monitor) is Halt.BLOCKED:
+        ray = improving_ray(lp, pushes.blocked)
+        if ray.convincing:
+            return replace(lp.outcome(Status.UNBOUNDED, ray.vector), x=x, basis=None)
+        pushes.level_blocked()
     return _feasible_vertex(lp, monitor)
 
 
@@ -82,13 +86,11 @@ def _feasible_vertex(lp: WorkingLP, monitor: Monitor) -> Outcome:
     """The basis's vertex. Where x was not quite feasible, that may take some dual pivots."""
     lp.restore()
     if lp.primal_infeasibility() > TOLERANCE:
-        costs = lp.true_cost.copy()
         lp.true_cost -= lp.z * (lp.profits() > 0)
         mended = Simplex(lp, monitor, cleanup=True).solve()
-        if mended.status is Status.INFEASIBLE or mended.status.stopped:
+        if mended.status is Status.INFEASIBLE:
             return mended
-        lp.true_cost[:] = costs
-        lp.restore()
+        return replace(mended, status=Status.INACCURATE, ray=None)
     return lp.outcome(Status.INACCURATE)
 
 

@@ -10,9 +10,9 @@ The problem is a scaled minimisation without crossed bounds. Every way out retur
 
 from __future__ import annotations
 
-import sys
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,10 +29,20 @@ from sparselp.vertex.start import warm_start
 from sparselp.vertex.tableau import Tableau
 from sparselp.vertex.working import Halt, WorkingLP
 
+
+class Stage(NamedTuple):
+    """Needing more turns or pivots than these means that rounding errors are in charge."""
+
+    tolerance: float
+    turns: int
+    pivots_per_variable: float
+
+
 # The last leaves room for unscaling to magnify an error, and may be below the data's own noise.
-TOLERANCES = (1e-7, 1e-9, 1e-11)
-# Turns at each tolerance. Two or three are usual; more means that rounding errors are in charge.
-TURNS = (20, 6, 4)
+STAGES = (Stage(1e-7, 20, 1000.0), Stage(1e-9, 6, 0.5), Stage(1e-11, 4, 0.01))
+SPARE_PIVOTS = 50
+# A point with a smaller error refutes any Farkas ray of a later stage.
+GOOD_POINT = 1e-9
 # Pivots without a change in the objective that count as a stall.
 STALL = 30
 # Stalls in one turn after which shifting is plainly no cure.
@@ -64,8 +74,7 @@ class Simplex:
     def __init__(self, lp: WorkingLP, monitor: Monitor, cleanup: bool) -> None:
         self.lp, self.monitor, self.cleanup = lp, monitor, cleanup
         self.shifts = Shifts(lp)
-        self.tolerance = TOLERANCES[0]
-        self.budget = sys.maxsize
+        self.tolerance, self.budget = STAGES[0].tolerance, 0
         self.farkas: Ray | None = None
         self.improving: Ray | None = None
 
@@ -84,18 +93,19 @@ class Simplex:
     def _tighten(self) -> Outcome:
         lp, verifier = self.lp, Verifier(self.lp.problem)
         settled: list[Outcome] = []
-        for self.tolerance, turns in zip(TOLERANCES, TURNS, strict=True):
-            if not self._settle(turns, from_afar=not (settled or self.cleanup)):
+        for stage in STAGES:
+            self.tolerance = stage.tolerance
+            self.budget = SPARE_PIVOTS + int(stage.pivots_per_variable * lp.x.size)
+            if not self._settle(stage.turns, from_afar=not (settled or self.cleanup)):
                 break
             settled = [self._claim()]
-            self.budget = 100 + lp.rows
         else:
             return settled[0]
         best = min([*settled, self._claim()], key=verifier.error)
         error = verifier.error(best)
-        if self.farkas and error > TOLERANCES[1] and self.farkas.error < max(error, TOLERANCES[1]):
+        if self.farkas and error > GOOD_POINT and self.farkas.error < max(error, GOOD_POINT):
             return lp.outcome(Status.INFEASIBLE, self.farkas.vector)
-        if settled or error <= TOLERANCES[0]:
+        if settled or error <= STAGES[0].tolerance:
             return best
         return replace(best, status=Status.INACCURATE, message="rounding errors stalled simplex")
 
@@ -176,12 +186,11 @@ class Simplex:
 
     def _slice(self, kernel: Tableau) -> Halt:
         lp, monitor = self.lp, self.monitor
+        monitor.check()
         if self.cleanup:
-            monitor.check()
             halt = kernel.run(self.budget)
             monitor.crossover_pivots += kernel.steps
         else:
-            monitor.check()
             halt = kernel.run(min(self.budget, monitor.iterations_left))
             if kernel.steps:
                 monitor.record(

@@ -1,4 +1,4 @@
-"""First bases: from a caller's statuses, or from the variables that a point holds off its bounds."""
+"""First bases: from a caller's statuses, or from the variables that a point holds off bounds."""
 
 from __future__ import annotations
 

@@ -8,6 +8,11 @@ cdef enum:
     BLOCK = 64  # merits are ranked in blocks of this many
 
 
+cdef inline double rounded_up(double step) noexcept nogil:
+    """A ratio test's reach, safely past the ratio that set it, however large that is."""
+    return step * (1.0 + 1e-15)
+
+
 cdef class Tableau:
     cdef ConstIndices col_start, col_index, row_start, row_index
     cdef ConstDoubles col_value, row_value

@@ -97,7 +97,11 @@ class WorkingLP:
 
     def refine_dual(self) -> None:
         """Move the duals so that the basic reduced costs, which hold the residual, vanish."""
-        self.z -= self._columns_as_rows @ self.factors.solve_transposed(self.z[self.basic])
+        self.z -= self.combine_rows(self.z[self.basic])
+
+    def combine_rows(self, weights: Vector) -> Vector:
+        """The weighted sum of the rows of the tableau B⁻¹[A, -I]."""
+        return self._columns_as_rows @ self.factors.solve_transposed(weights)
 
     def restore(self) -> None:
         """The refined basic solution for the true costs and bounds."""
@@ -123,12 +127,6 @@ class WorkingLP:
 
     def objective(self) -> float:
         return float(self.problem.c @ self.x[: self.cols]) + self.problem.offset
-
-    def column(self, variable: int) -> Vector:
-        """The variable's column of the tableau, B⁻¹a."""
-        unit = np.zeros(self.x.size)
-        unit[variable] = 1.0
-        return self.factors.solve(self.matrix @ unit)
 
     def outcome(self, status: Status, ray: Vector | None = None, message: str = "") -> Outcome:
         cols = self.cols

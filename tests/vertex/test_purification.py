@@ -86,3 +86,19 @@ def test_a_slight_violation_is_not_passed_on():
 def test_a_bad_point_is_refused(x, message):
     with pytest.raises(ValueError, match=message):
         purify(EXAMPLE, x)
+
+
+@pytest.mark.parametrize("tol", [-1e-9, 1, np.nan, "1e-7", None])
+def test_a_bad_tolerance_is_refused(tol):
+    with pytest.raises(ValueError, match="tol must be"):
+        purify(EXAMPLE, START, tol=tol)
+
+
+def test_a_problem_feasible_only_within_the_tolerance_is_refused():
+    with pytest.raises(ValueError, match="the problem itself is infeasible"):
+        purify(Problem([1], [[1]], 1.001, 2, 0, 1), [1], tol=0.01)
+
+
+def test_a_problem_without_rows_goes_to_its_bounds():
+    box = Problem([1, -1], np.zeros((0, 2)), [], [], 0, 2)
+    assert purify(box, [1, 1]).x.tolist() == [0, 2]
