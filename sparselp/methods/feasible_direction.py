@@ -1,8 +1,9 @@
 """A feasible direction method after Murty and Fathi (Murty, section 11.4).
 
 At a vertex, the simplex method follows one profitable edge. This method follows the sum of several,
-each weighted by its reduced cost, which leads through the interior of the face that they span. It
-goes as far as the bounds allow, and then purifies: it moves on to a vertex that is no worse.
+each weighted by its reduced cost over its squared length, which leads through the interior of the
+face that they span. It goes as far as the bounds allow, and then purifies: it moves on to a vertex
+that is no worse.
 
 Every iteration ends at a better vertex, unless the vertex is degenerate; widening the bounds at
 random makes that unlikely. While basic variables violate their bounds, the same iteration
@@ -15,7 +16,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sparselp.arrays import IndexVector, Vector
+from sparselp.arrays import IndexVector, Vector, largest
 from sparselp.methods.context import Context
 from sparselp.monitor import Monitor, Stopped
 from sparselp.outcome import Outcome
@@ -28,6 +29,10 @@ from sparselp.vertex.working import Halt, WorkingLP
 
 # Each edge in a direction costs a solve to purify, and the less profitable ones rarely repay it.
 EDGES = 16
+# The share of each new sample in the estimates of the edges' lengths, which change with the basis.
+FRESHNESS = 0.3
+# A slower basic variable does not block a direction: its rate may be a rounding error.
+LEAST_RATE = 1e-9
 # How far the bounds are widened, and the tolerance, until an answer for the true bounds is good.
 STAGES = ((1e-6, 1e-8), (1e-8, 1e-10), (0.0, 1e-9), (0.0, 1e-11))
 # Iterations without a new best objective after which a stage gives up, besides one for each row.
@@ -59,6 +64,7 @@ class Descent:
         self.lp, self.monitor = lp, monitor
         self.random = np.random.default_rng(0)
         self.improving: Ray | None = None
+        self.squared_lengths = np.ones(lp.x.size)
 
     def stage(self, widening: float, tolerance: float) -> Outcome:
         """Descend within the widened bounds, and claim what the basis says for the true ones."""
@@ -68,7 +74,7 @@ class Descent:
         best, idle = (np.inf, np.inf), 0
         while idle < PATIENCE + lp.rows:
             violations = self._price(lower, upper, tolerance)
-            edges = _most_profitable(lp.profits(), tolerance)
+            edges = self._steepest_edges(tolerance)
             if edges.size == 0:
                 break
             infeasibility = float(np.maximum(lower - lp.x, lp.x - upper)[violations != 0].sum())
@@ -107,13 +113,30 @@ class Descent:
         lp.solve_dual()
         return violations
 
+    def _steepest_edges(self, tolerance: float) -> IndexVector:
+        """The profitable edges that gain most for their length.
+
+        For r of standard normals, (rᵀB⁻¹a)² has the mean ‖B⁻¹a‖², so one solve samples them all.
+        """
+        lp = self.lp
+        sample = lp.combine_rows(self.random.standard_normal(lp.rows))
+        self.squared_lengths += FRESHNESS * (1 + sample**2 - self.squared_lengths)
+        profits = lp.profits()
+        edges = np.flatnonzero(profits > tolerance)
+        slopes = profits[edges] ** 2 / self.squared_lengths[edges]
+        return edges[np.argsort(-slopes, kind="stable")[:EDGES]]
+
     def _move(self, edges: IndexVector) -> float:
-        """Go along the edges' sum to the boundary. If it has none, purifying will find a ray."""
+        """Go along the edges' sum to the boundary. If it has none, purifying will find a ray.
+
+        Return how far the fastest of the edges' own variables moved.
+        """
         lp = self.lp
         direction = np.zeros(lp.x.size)
-        direction[edges] = -lp.z[edges]
+        weights = -lp.z[edges] / self.squared_lengths[edges]
+        direction[edges] = weights / largest(weights)
         direction[lp.basic] = -lp.factors.solve(lp.matrix @ direction)
-        moving = np.flatnonzero(np.abs(direction) > 1e-9 * np.abs(lp.z[edges]).max())
+        moving = np.flatnonzero(np.abs(direction) > LEAST_RATE)
         rate = direction[moving]
         limit = np.where(rate > 0, lp.upper[moving], lp.lower[moving])
         step = max(float(((limit - lp.x[moving]) / rate).min()), 0.0)
@@ -132,8 +155,3 @@ class Descent:
                 self.improving = ray
                 lp.true_cost[:] = 0.0
             pushes.level_blocked()
-
-
-def _most_profitable(profits: Vector, tolerance: float) -> IndexVector:
-    edges = np.flatnonzero(profits > tolerance)
-    return edges[np.argsort(-profits[edges], kind="stable")[:EDGES]]

@@ -3,6 +3,7 @@ import pytest
 
 import sparselp
 from sparselp import Problem, gallery
+from sparselp.methods.feasible_direction import STAGES
 
 
 def solve(problem, **options):
@@ -30,7 +31,8 @@ def test_it_agrees_with_simplex(seed):
 def test_one_iteration_crosses_a_cube():
     result = solve(Problem(-np.ones(8), np.eye(8), -np.inf, 1))
     assert (result.iterations, result.objective) == (1, -8)
-    assert result.history[0].step == pytest.approx(1, rel=1e-4)
+    # The fastest coordinate crosses a whole side, and a margin of 1 to 2 widenings at each end.
+    assert 2 <= (result.history[0].step - 1) / STAGES[0][0] <= 4
 
 
 @pytest.mark.parametrize("name", ["afiro", "degen2", "boeing2"])
