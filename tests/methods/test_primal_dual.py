@@ -28,7 +28,7 @@ def test_the_kernels_solve_newtons_equations():
 
     direction, before = Direction(point.size), (s.copy(), z.copy())
     point.aim_at_optimum(direction)
-    weights = point.weights(1e-12, 1.0, 0.0)
+    weights = point.weights(1e-12, 1.0, 1.0, 0.0)
     W = np.block([[-np.diag(1 / weights), A.T], [A, np.zeros((rows, rows))]])
     step = np.linalg.lstsq(W, np.append(point.right_side(direction), point.primal_residual))[0]
     direction.dx, direction.dy = step[:cols], step[cols:]
@@ -56,6 +56,23 @@ def test_netlib_on_cholmod(benchmark_lp, name):
     assert (result.status, result.linear_solver) == ("optimal", "cholmod")
     assert result.objective == pytest.approx(optimum, rel=1e-7)
     assert result.counts["factor_nonzeros"] < 200_000
+
+
+def rewritten(lp, costs=1.0, bounds=1.0, infinity=np.inf):
+    lower, upper = (np.clip(bounds * b, -infinity, infinity) for b in (lp.col_lower, lp.col_upper))
+    rows = bounds * lp.row_lower, bounds * lp.row_upper
+    return sparselp.Problem(costs * lp.c, lp.A, *rows, lower, upper)
+
+
+@pytest.mark.parametrize("name", ["grow7", "sc205", "perold", "pilot4", "pilot-ja"])
+@pytest.mark.parametrize(
+    ("costs", "bounds", "infinity"), [(1e6, 1, np.inf), (1, 1e5, np.inf), (1, 1, 1e12)]
+)
+def test_units_and_stand_ins_for_infinity_do_no_harm(benchmark_lp, name, costs, bounds, infinity):
+    problem, optimum = benchmark_lp(f"netlib/{name}")
+    result = sparselp.solve(rewritten(problem, costs, bounds, infinity), threads=1, **ALONE)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(costs * bounds * optimum, rel=1e-7)
 
 
 # cplex2 is infeasible by less than the tolerance.

@@ -38,7 +38,7 @@ LEAF, ELIMINATED, KEPT = range(3)
 # A row's share also counts what its kept columns would add, since it may be pivoted before them.
 REGULARISATION = cython.declare(cython.double, 1e-15)
 # An equality row with only kept columns has nothing else to pivot on, and needs more.
-BARE_ROW_REGULARISATION = cython.declare(cython.double, 1e-11)
+BARE_ROW_REGULARISATION = cython.declare(cython.double, 1e-13)
 ROUNDING = cython.declare(cython.double, 1e-14)
 NODES_BETWEEN_CHECKS = cython.declare(Index, 4096)
 

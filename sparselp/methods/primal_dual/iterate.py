@@ -123,10 +123,13 @@ class Iterate:
             dual = max(dual, fabs(self.dual_residual[j]))
         return Measures(objective, dual_objective, primal, dual, products / max(self.size, 1))
 
-    def weights(self, mu: cython.double, reach: cython.double, proximal: cython.double) -> Vector:
+    def weights(
+        self, mu: cython.double, reach: cython.double, room: cython.double, proximal: cython.double
+    ) -> Vector:
         """Θ = 1 / (Σ z/s + proximal).
 
-        A free column weighs what it would on the central path, were a bound ``reach + |x|`` away.
+        A column with no bound within ``reach · (room + |x|)`` weighs what it would on the central
+        path if it had one there.
         """
         result = np.zeros(self.x.shape[0])
         theta: Doubles = result
@@ -134,10 +137,8 @@ class Iterate:
         for k in range(self.size):
             theta[self.column[k]] += self.z[k] * self.reciprocal[k]
         for k in range(theta.shape[0]):
-            distance: cython.double = reach + fabs(self.x[k])
-            if theta[k] == 0.0:
-                theta[k] = mu / (distance * distance)
-            theta[k] = 1.0 / (theta[k] + proximal)
+            distance: cython.double = reach * (room + fabs(self.x[k]))
+            theta[k] = 1.0 / (max(theta[k], mu / (distance * distance)) + proximal)
         return result
 
     def aim_at_optimum(self, direction: Direction) -> None:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from sparselp.linalg.newton import NewtonSystem
 from sparselp.methods.primal_dual.iterate import Direction, Iterate, Measures
 
@@ -22,10 +24,14 @@ INFEASIBILITY_SHARE = 0.05
 GAP_SHARE = 1e-3
 # An approximate solve may change a product s z by about this share of the mean.
 LEEWAY = 0.3
-# Free columns are weighted as if their bounds were this far away: see Iterate.weights.
-FREE_REACH = 1e3
-# When the factor is too ill-conditioned to keep a direction feasible, the largest weights are cut
-# by this factor, with a proximal term that then fades at the same rate each iteration.
+# A free column is weighted as if it had a bound this many times further away than the others are
+# at the start, plus this many times its own value: see Iterate.weights.
+FREE_REACH = 1e2
+# A direction does harm if its primal error exceeds these shares of the infeasibility and the gap.
+HARMFUL_INFEASIBILITY_SHARE = 0.5
+HARMFUL_GAP_SHARE = 1e-2
+# Then the factor is too ill-conditioned, and the largest weights are cut by this factor, with a
+# proximal term that fades at the same rate each iteration.
 WEIGHT_CUT = 30.0
 FACTOR_ATTEMPTS = 3
 LEAST_PROXIMAL = 1e-30
@@ -38,6 +44,7 @@ class Stepper:
         self._point, self._system, self._tol = point, system, tol
         self.direction, self._trial = Direction(point.size), Direction(point.size)
         self._proximal = LEAST_PROXIMAL
+        self._room = float(np.min(point.s)) if point.size else 1 / tol
 
     @property
     def correctors(self) -> int:
@@ -55,11 +62,16 @@ class Stepper:
         self._dual_tolerance = max(INFEASIBILITY_SHARE * now.dual_infeasibility, GAP_SHARE * gap)
         self._leeway = LEEWAY * math.sqrt(mu or gap)
         self._proximal = max(self._proximal / WEIGHT_CUT, LEAST_PROXIMAL)
+        harmless = max(
+            HARMFUL_INFEASIBILITY_SHARE * now.primal_infeasibility,
+            HARMFUL_GAP_SHARE * gap,
+            self._tol,
+        )
         for _ in range(FACTOR_ATTEMPTS):
-            self._weights = point.weights(mu or gap, FREE_REACH, self._proximal)
+            self._weights = point.weights(mu or gap, FREE_REACH, self._room, self._proximal)
             self._system.update(self._weights)
             self._correct_centrality(self._predict_and_correct(mu))
-            if point.primal_error(self.direction) <= max(now.primal_infeasibility, gap):
+            if point.primal_error(self.direction) <= harmless:
                 break
             self._proximal = WEIGHT_CUT / self._weights.max()
         steps = point.step_lengths(self.direction, LEAST_STEP_SHARE)
