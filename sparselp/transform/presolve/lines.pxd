@@ -25,7 +25,6 @@ cdef struct Line:
     double shifted  # of a row: the sum of the magnitudes that were moved into its bounds
     uint16_t unseen  # a bit for each rule that has yet to see the latest change
     uint8_t alive
-    uint8_t spilled  # the entries outgrew their first place, and have an allocation of their own
 
 ctypedef Entry* EntryPointer
 ctypedef Line* LinePointer

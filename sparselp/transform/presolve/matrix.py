@@ -9,9 +9,16 @@ place, and no loop ever meets a dead entry.
 import cython
 import numpy as np
 import scipy.sparse as sp
-from cython.cimports.libc.stdlib import free, realloc
-from cython.cimports.libc.string import memcpy, memset
-from cython.cimports.sparselp.cdefs import ConstDoubles, ConstIndices, Doubles, Index, Indices
+from cython.cimports.libc.stdlib import realloc
+from cython.cimports.libc.string import memcpy
+from cython.cimports.sparselp.cdefs import (
+    ConstDoubles,
+    ConstIndices,
+    Doubles,
+    Flags,
+    Index,
+    Indices,
+)
 from cython.cimports.sparselp.transform.presolve.lines import (
     Entry,
     EntryPointer,
@@ -20,6 +27,9 @@ from cython.cimports.sparselp.transform.presolve.lines import (
 )
 
 from sparselp.arrays import IndexVector
+
+BLOCK_BYTES = cython.declare(cython.size_t, 1 << 16)
+LONG_SEARCH = cython.declare(Index, 32)
 
 
 def resized(block: cython.p_void, size: cython.size_t) -> cython.p_void:
@@ -36,16 +46,16 @@ class Matrix:
         index: ConstIndices = A.indices
         value: ConstDoubles = A.data
         self.rows, self.end, self.nonzeros = A.shape[0], sum(A.shape), A.nnz
-        self.lines = cython.cast(LinePointer, resized(cython.NULL, self.end * cython.sizeof(Line)))
-        memset(self.lines, 0, self.end * cython.sizeof(Line))
-        self.first_places = cython.cast(
-            EntryPointer, resized(cython.NULL, 2 * self.nonzeros * cython.sizeof(Entry))
+        self.blocks = cython.cast(list, [])
+        self.spare_size = 0
+        self.lines = cython.cast(LinePointer, self.allocate(cython.sizeof(Line) * self.end))
+        place: EntryPointer = cython.cast(
+            EntryPointer, self.allocate(2 * cython.sizeof(Entry) * self.nonzeros)
         )
         v: Index
         k: Index
         for k in range(self.nonzeros):
             self.lines[index[k]].capacity += 1
-        place: EntryPointer = self.first_places
         for v in range(self.end):
             line: LinePointer = self.lines + v
             line.entries, line.alive = place, True
@@ -59,24 +69,32 @@ class Matrix:
                     row.size += 1
             place += line.capacity
 
-    def __dealloc__(self) -> None:
-        v: Index
-        if self.lines != cython.NULL:
-            for v in range(self.end):
-                if self.lines[v].spilled:
-                    free(self.lines[v].entries)
-        free(self.lines)
-        free(self.first_places)
+    def allocate(self, size: cython.size_t) -> cython.p_void:
+        """Zeroed memory that lives as long as the matrix. Small requests share a block."""
+        if size >= self.spare_size:
+            block: Flags = np.zeros(max(size + 1, BLOCK_BYTES), np.int8)
+            self.blocks.append(block)
+            self.spare, self.spare_size = cython.address(block[0]), len(block)
+        self.spare += size
+        self.spare_size -= size
+        return self.spare - size
 
     def find(self, row: Index, col: Index) -> EntryPointer:
-        """Either copy of an entry, or NULL. Only the shorter of the two lines is searched."""
+        """Either copy of an entry, or NULL. The shorter line is searched, and may be reordered."""
         if self.lines[col].size < self.lines[row].size:
             row, col = col, row
-        line: LinePointer = self.lines + row
+        entries: EntryPointer = self.lines[row].entries
         k: Index
-        for k in range(line.size):
-            if line.entries[k].line == col:
-                return line.entries + k
+        for k in range(self.lines[row].size):
+            if entries[k].line == col:
+                if k < LONG_SEARCH:
+                    return entries + k
+                # Where a dense row meets a dense column, the same entry is wanted over and over.
+                found: Entry = entries[k]
+                entries[k] = entries[k // 2]
+                entries[k // 2] = found
+                self.twin(entries + k).twin, self.twin(entries + k // 2).twin = k, k // 2
+                return entries + k // 2
         return cython.NULL
 
     def insert(self, row: Index, col: Index) -> EntryPointer:
@@ -105,13 +123,10 @@ class Matrix:
 
     def _make_room(self, line: LinePointer) -> cython.int:
         if line.size == line.capacity:
-            capacity: Index = min(2 * cython.cast(cython.size_t, line.size) + 4, self.end)
-            block: cython.p_void = resized(cython.NULL, capacity * cython.sizeof(Entry))
+            line.capacity = min(2 * cython.cast(cython.size_t, line.size) + 4, self.end)
+            block: cython.p_void = self.allocate(line.capacity * cython.sizeof(Entry))
             memcpy(block, line.entries, line.size * cython.sizeof(Entry))
-            if line.spilled:
-                free(line.entries)
             line.entries = cython.cast(EntryPointer, block)
-            line.capacity, line.spilled = capacity, True
         return 0
 
     def compressed(self) -> tuple[sp.csc_array, IndexVector]:

@@ -10,6 +10,7 @@ cdef struct Sum:  # of the terms of a row, each at its extreme toward one side
     double gross  # of their magnitudes
     double peak  # the largest `gross` so far, which bounds the rounding in `total`
     Index infinite  # how many terms are infinite
+    Index redone  # how often the sum was computed afresh
 
 cdef struct Log:  # the lines that changed, oldest first
     Index* lines
@@ -23,11 +24,13 @@ ctypedef Log* LogPointer
 
 cdef class Model(Matrix):
     cdef Sum* activities
+    cdef Sum unknown
+    cdef double smallest, largest  # magnitudes of the original entries
     cdef Log row_log, col_log
     cdef int reader
     cdef readonly Tape tape
-    cdef readonly double offset
-    cdef readonly Index rows_left, cols_left
+    cdef double offset
+    cdef Index rows_left, cols_left
 
     cdef Index next_row(self) noexcept
     cdef Index next_column(self) noexcept
@@ -58,7 +61,7 @@ cdef inline double room(Sum* terms, double term, double limit, int side) noexcep
     `terms` is the sum at its extreme toward the other side, where this one is `term`. The answer
     errs outward by what rounding may have cost, and is infinite if the rest has no extreme.
     """
-    cdef bint unlimited = isinf(term)
+    cdef bint unlimited = fabs(term) == INFINITY
     cdef double out = 2.0 * side - 1.0
     if terms.infinite > unlimited:
         return out * INFINITY

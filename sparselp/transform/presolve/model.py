@@ -7,14 +7,10 @@ the lines that changed. A cheap rule reads that log from where it last stopped, 
 reductions costs its own length and not a sweep of the problem for each link.
 """
 
-from collections.abc import Callable
-from typing import Any
-
 import cython
 import numpy as np
-from cython.cimports.libc.math import fabs, isinf
+from cython.cimports.libc.math import INFINITY, fabs, isinf
 from cython.cimports.libc.stdlib import free
-from cython.cimports.libc.string import memset
 from cython.cimports.sparselp.cdefs import ConstDoubles, Doubles, Index, IndexPointer, Indices
 from cython.cimports.sparselp.transform.presolve.lines import (
     LOWER,
@@ -41,6 +37,8 @@ from sparselp.problem import Problem, derived
 
 # A running sum that has shrunk this far below its peak is mostly old rounding, and is redone.
 STALE = cython.declare(cython.double, 1e-2)
+# A long row that keeps going stale is given up, or it could make presolve quadratic.
+MAX_REDONE = cython.declare(Index, 50)
 # A bound counts as implied if the rows let its column pass it by no more than this, relatively.
 IMPLIED = cython.declare(cython.double, 1e-10)
 EVERY_RULE = cython.declare(cython.int, 0xFFFF)
@@ -51,8 +49,9 @@ class Model(Matrix):
         Matrix.__init__(self, problem.A)
         self.tape, self.offset = Tape(), problem.offset
         self.rows_left, self.cols_left = problem.shape
-        size: cython.size_t = 2 * cython.sizeof(Sum) * self.rows
-        self.activities = cython.cast(SumPointer, memset(resized(cython.NULL, size), 0, size))
+        self.activities = cython.cast(SumPointer, self.allocate(2 * cython.sizeof(Sum) * self.rows))
+        self.unknown.infinite = 2
+        self.smallest, self.largest = INFINITY, 0.0
         lower: ConstDoubles = np.concatenate((problem.row_lower, problem.col_lower))
         upper: ConstDoubles = np.concatenate((problem.row_upper, problem.col_upper))
         cost: ConstDoubles = problem.c
@@ -65,19 +64,14 @@ class Model(Matrix):
             if v >= self.rows:
                 line.cost = cost[v - self.rows]
                 for k in range(line.size):
-                    self._count(line.entries[k].line, v, line.entries[k].value, 1)
+                    entry: Entry = line.entries[k]
+                    self._count(entry.line, v, entry.value, 1)
+                    self.smallest = min(self.smallest, fabs(entry.value))
+                    self.largest = max(self.largest, fabs(entry.value))
 
     def __dealloc__(self) -> None:
-        free(self.activities)
         free(self.row_log.lines)
         free(self.col_log.lines)
-
-    def apply(self, rule: Callable[[Any], None], number: cython.int) -> int:
-        """Run a rule, whose number keeps its place in the logs. Count the lines it removes."""
-        before: Index = self.rows_left + self.cols_left
-        self.reader = number
-        rule(self)
-        return before - self.rows_left - self.cols_left
 
     def reduced(self, original: Problem) -> tuple[Problem, IndexVector]:
         """The problem as it stands, and the numbers of its lines."""
@@ -118,7 +112,9 @@ class Model(Matrix):
         line: LinePointer = self.lines + row
         k: Index
         if terms.gross < STALE * terms.peak:
-            terms[0] = Sum(0.0, 0.0, 0.0, 0)
+            if min(terms.redone, line.size) > MAX_REDONE:
+                return cython.address(self.unknown)
+            terms[0] = Sum(0.0, 0.0, 0.0, 0, terms.redone + 1)
             for k in range(line.size):
                 a: cython.double = line.entries[k].value
                 add_term(terms, a * self.lines[line.entries[k].line].bound[across(side, a)], 1)

@@ -8,7 +8,13 @@ and the row goes. Afterwards, a dual that leans on a borrowed bound returns to t
 import cython
 from cython.cimports.libc.math import fabs, isinf
 from cython.cimports.sparselp.cdefs import Doubles, Index, Indices
-from cython.cimports.sparselp.transform.presolve.lines import LinePointer, across, net, outward
+from cython.cimports.sparselp.transform.presolve.lines import (
+    Entry,
+    LinePointer,
+    across,
+    net,
+    outward,
+)
 from cython.cimports.sparselp.transform.presolve.model import Model
 from cython.cimports.sparselp.transform.presolve.row_activity import is_clear, is_negligible
 from cython.cimports.sparselp.transform.presolve.tape import (
@@ -30,10 +36,15 @@ LARGEST_BOUND = cython.declare(cython.double, INFINITE_BOUND)
 def singleton_rows(model: Model) -> None:
     """Turn each row with one entry into bounds on its column."""
     row: Index
+    side: cython.int
     while (row := model.next_row()) >= 0:
         line: LinePointer = model.lines + row
+        # A new bound costs a pass over the column, so its tightest singleton goes first.
+        for side in range(2):
+            if line.size == 1:
+                _lend_to_column(model, _tightest(model, row, side))
         if line.size == 1:
-            _lend_bounds(model, row, line.entries[0].line, line.entries[0].value)
+            _lend_to_column(model, row)
 
 
 def parallel_rows(model: Model) -> None:
@@ -45,6 +56,33 @@ def parallel_rows(model: Model) -> None:
     for row in range(model.rows):
         if leader[row] != row:
             _lend_bounds(model, row, leader[row], ratio[row])
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _tightest(model: Model, row: Index, side: cython.int) -> Index:
+    """This singleton, or the best one on its column if this one would tighten the bound."""
+    column: LinePointer = model.lines + model.lines[row].entries[0].line
+    k: Index
+    if _reach(model.lines + row, side) < outward(side) * column.bound[side]:
+        for k in range(column.size):
+            other: LinePointer = model.lines + column.entries[k].line
+            if other.size == 1 and _reach(other, side) < _reach(model.lines + row, side):
+                row = column.entries[k].line
+    return row
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _reach(singleton: LinePointer, side: cython.int) -> cython.double:
+    a: cython.double = singleton.entries[0].value
+    return outward(side) * singleton.bound[across(side, a)] / a
+
+
+@cython.cfunc
+def _lend_to_column(model: Model, row: Index) -> cython.int:
+    entry: Entry = model.lines[row].entries[0]
+    return _lend_bounds(model, row, entry.line, entry.value)
 
 
 @cython.cfunc

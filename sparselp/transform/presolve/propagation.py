@@ -23,6 +23,7 @@ from cython.cimports.sparselp.transform.presolve.lines import (
     Entry,
     LinePointer,
     across,
+    is_fixed,
     outward,
 )
 from cython.cimports.sparselp.transform.presolve.model import Model, Sum, add_term, room
@@ -48,8 +49,10 @@ def implied_rows(model: Model) -> None:
             break
         for v in range(model.rows):
             line: LinePointer = model.lines + v
-            if bounds.holds(v, LOWER, line.bound[LOWER]) and bounds.holds(
-                v, UPPER, line.bound[UPPER]
+            if (
+                not is_fixed(line)
+                and bounds.holds(v, LOWER, line.bound[LOWER])
+                and bounds.holds(v, UPPER, line.bound[UPPER])
             ):
                 model.remove(v)
 
@@ -142,7 +145,7 @@ class Bounds:
     @cython.cfunc
     @cython.exceptval(check=False)
     def _extreme(self, line: LinePointer, side: cython.int, max_infinite: Index) -> Sum:
-        terms: Sum = Sum(0.0, 0.0, 0.0, 0)
+        terms: Sum = Sum(0.0, 0.0, 0.0, 0, 0)
         k: Index
         for k in range(line.size):
             entry: Entry = line.entries[k]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+import math
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -15,7 +15,7 @@ from sparselp.outcome import Outcome
 from sparselp.problem import Problem
 from sparselp.result import AT_LOWER, AT_UPPER, BASIC, Basis, Status
 from sparselp.transform.presolve.model import Model
-from sparselp.transform.presolve.schedule import ALL, Rule, reduce
+from sparselp.transform.presolve.schedule import ALL, Rule, Schedule
 from sparselp.transform.presolve.verdict import Verdict
 from sparselp.verify import admissible
 
@@ -29,13 +29,17 @@ class Presolve:
 
     def __init__(self, original: Problem, monitor: Monitor, rules: Collection[Rule] = ALL) -> None:
         self._original = original
-        self.removed: Counter[str] = Counter()
         model, found = Model(original), None
+        schedule = Schedule(model, rules, monitor)
         try:
-            reduce(model, rules, monitor, self.removed)
+            schedule.run()
         except Verdict as verdict:
             found = verdict.status, verdict.ray
+        self.removed: dict[Rule, int] = schedule.removed
         self.problem, self._kept = model.reduced(original)
+        if _overflowed(self.problem):
+            model, found, self.removed = Model(original), None, {}
+            self.problem, self._kept = model.reduced(original)
         self._tape = model.tape
         self.verdict = self._proof(*found) if found else None
         monitor.note(
@@ -95,6 +99,14 @@ class Presolve:
         rows = self.problem.shape[0]
         ray = ray[:rows] if status is Status.INFEASIBLE else ray[rows:]
         return Outcome.without_point(self._original, status, ray=self._undo_ray(status, ray))
+
+
+def _overflowed(problem: Problem) -> bool:
+    lp = problem
+    finite = math.isfinite(lp.offset) and np.isfinite(lp.c).all() and np.isfinite(lp.A.data).all()
+    lower = np.concatenate((lp.row_lower, lp.col_lower))
+    upper = np.concatenate((lp.row_upper, lp.col_upper))
+    return not (finite and ((lower <= upper) & (lower < np.inf) & (upper > -np.inf)).all())
 
 
 def _sizes(problem: Problem) -> str:

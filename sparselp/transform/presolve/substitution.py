@@ -25,42 +25,58 @@ from cython.cimports.sparselp.transform.presolve.lines import (
 )
 from cython.cimports.sparselp.transform.presolve.model import Model
 
+# A pivot is at least this share of the largest entry in its column or else in its row.
 PIVOT_THRESHOLD = cython.declare(cython.double, 1e-2)
-PIVOT_FLOOR = cython.declare(cython.double, 1e-4)
+# Safe pivots can compound along a chain, so new entries must stay this close to the old range.
+RANGE_GROWTH = cython.declare(cython.double, 1e2)
+# The net number of entries that one pivot may add. More makes larger factors, not smaller ones.
 MAX_FILL = cython.declare(Offset, 8)
+# The entries that one pivot may change, which keeps two dense rows from merging.
 MAX_UPDATES = cython.declare(Offset, 400)
-MAX_COUPLING = cython.declare(Offset, 1000)
-INEQ = cython.declare(Offset, 1)
-SLACK = cython.declare(Offset, 0)
+# Doubletons may not lengthen a column past this, since it is a clique in the normal equations.
+LONG_COLUMN = cython.declare(Index, 60)
 
 
 def doubleton_equations(model: Model) -> None:
     """Substitute one column of each equation that has two, the shorter if that is safe."""
     row: Index
+    k: Index
     while (row := model.next_row()) >= 0:
         line: LinePointer = model.lines + row
         if line.size != 2 or not is_fixed(line):
             continue
-        gone: Entry = line.entries[0]
-        kept: Entry = line.entries[1]
-        if model.lines[kept.line].size < model.lines[gone.line].size:
-            gone, kept = kept, gone
-        if fabs(gone.value) < PIVOT_FLOOR * fabs(kept.value):
-            gone, kept = kept, gone
-        coupling: Offset = model.lines[gone.line].size - 1
-        if coupling <= 1 or coupling * (model.lines[kept.line].size - 1) <= MAX_COUPLING:
-            exchange(model, row, gone.line, False)
+        first: Index = model.lines[line.entries[0].line].size
+        second: Index = model.lines[line.entries[1].line].size
+        for k in range(2):
+            gone: Entry = line.entries[k ^ (second < first)]
+            if (
+                (model.lines[gone.line].size <= 2 or first - 2 <= LONG_COLUMN - second)
+                and _is_stable(line, model.lines + gone.line, gone.value)
+                and _stays_in_range(model, row, gone.line)
+            ):
+                exchange(model, row, gone.line, False)
+                break
 
 
 def slack_columns(model: Model) -> None:
-    """Remove each column that has no cost and appears in one equation only."""
-    col: Index
-    for col in range(model.rows, model.end):
-        line: LinePointer = model.lines + col
-        if line.size == 1 and (line.cost == 0 or SLACK):
-            row: Index = line.entries[0].line
-            if is_fixed(model.lines + row):
-                exchange(model, row, col, False)
+    """Remove a column from each equation that has one to itself: one without a cost, if any."""
+    row: Index
+    k: Index
+    for row in range(model.rows):
+        line: LinePointer = model.lines + row
+        if not is_fixed(line):
+            continue
+        least_pivot: cython.double = PIVOT_THRESHOLD * _largest(line)
+        slack: Index = -1
+        for k in range(line.size):
+            entry: Entry = line.entries[k]
+            column: LinePointer = model.lines + entry.line
+            if column.size == 1 and (
+                column.cost == 0 or slack < 0 and fabs(entry.value) >= least_pivot
+            ):
+                slack = entry.line
+        if slack >= 0:
+            exchange(model, row, slack, False)
 
 
 def implied_free_columns(model: Model) -> None:
@@ -80,7 +96,7 @@ def implied_free_columns(model: Model) -> None:
     for k in range(count):
         col = cols[k]
         row = _pivot_row(model, col)  # earlier pivots may have changed everything
-        if row >= 0 and _adds_little(model, row, col):
+        if row >= 0 and _adds_little(model, row, col) and _stays_in_range(model, row, col):
             exchange(model, row, col, True)
 
 
@@ -89,24 +105,20 @@ def implied_free_columns(model: Model) -> None:
 def _pivot_row(model: Model, col: Index) -> Index:
     """The shortest row that can safely define a column, or -1 if it is not implied free."""
     line: LinePointer = model.lines + col
-    if not (line.size and model.is_implied(col, LOWER) and model.is_implied(col, UPPER)):
+    if not (
+        0 < line.size <= MAX_UPDATES
+        and model.is_implied(col, LOWER)
+        and model.is_implied(col, UPPER)
+    ):
         return -1
-    largest: cython.double = _largest(line)
     best: Index = -1
-    least: Offset = 0
+    least: Offset = model.end
     k: Index
     for k in range(line.size):
-        entry: Entry = line.entries[k]
-        row: LinePointer = model.lines + entry.line
+        row: LinePointer = model.lines + line.entries[k].line
         length: Offset = row.size - is_fixed(row)
-        if best >= 0 and length >= least or is_free(row):
-            continue
-        if not INEQ and line.size > 1 and not is_fixed(row):
-            continue
-        if fabs(entry.value) >= PIVOT_THRESHOLD * largest or (
-            row.size <= MAX_UPDATES and fabs(entry.value) >= PIVOT_THRESHOLD * _largest(row)
-        ):
-            best, least = entry.line, length
+        if length < least and not is_free(row) and _is_stable(row, line, line.entries[k].value):
+            best, least = line.entries[k].line, length
     return best
 
 
@@ -131,10 +143,36 @@ def _adds_little(model: Model, row: Index, col: Index) -> cython.bint:
     i: Index
     j: Index
     for i in range(column.size):
+        target: Index = column.entries[i].line
         for j in range(pivot_row.size):
-            allowed -= model.find(column.entries[i].line, pivot_row.entries[j].line) == cython.NULL
+            if target != row and pivot_row.entries[j].line != col:
+                allowed -= model.find(target, pivot_row.entries[j].line) == cython.NULL
         if allowed < 0:
             return False
+    return True
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _is_stable(row: LinePointer, column: LinePointer, pivot: cython.double) -> cython.bint:
+    limit: cython.double = fabs(pivot) / PIVOT_THRESHOLD
+    return _largest(column) <= limit or (row.size <= MAX_UPDATES and _largest(row) <= limit)
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _stays_in_range(model: Model, row: Index, col: Index) -> cython.bint:
+    pivot: cython.double = fabs(model.find(row, col).value)
+    pivot_row: LinePointer = model.lines + row
+    column: LinePointer = model.lines + col
+    i: Index
+    j: Index
+    for i in range(column.size):
+        for j in range(pivot_row.size):
+            if column.entries[i].line != row and pivot_row.entries[j].line != col:
+                size = fabs(column.entries[i].value / pivot * pivot_row.entries[j].value)
+                if not model.smallest / RANGE_GROWTH <= size <= model.largest * RANGE_GROWTH:
+                    return False
     return True
 
 

@@ -30,6 +30,11 @@ RAY_NOISE = cython.declare(cython.double, 1e-12)
 
 
 class Tape:
+    def __init__(self) -> None:
+        self.records = cython.NULL
+        self.entries = cython.NULL
+        self.length = self.capacity = self.entry_count = self.entry_capacity = 0
+
     def __dealloc__(self) -> None:
         free(self.records)
         free(self.entries)
