@@ -90,10 +90,7 @@ class Verifier:
         activity, terms = lp.A @ x, self._magnitudes @ np.abs(x)
         y = admissible(self._sign * row_dual, lp.row_lower, lp.row_upper)
         z = admissible(self._sign * col_dual, lp.col_lower, lp.col_upper)
-        dual_terms = np.minimum(
-            self._magnitudes.T @ np.abs(y), CREDIBLE_TERMS + largest(lp.c) / 100
-        )
-        dual = largest((self._sign * lp.c - lp.A.T @ y - z) / (1 + np.abs(lp.c) + dual_terms))
+        dual = self._dual_residual(x, y, z)
         row_bound = leaned_on(y, lp.row_lower, lp.row_upper)
         col_bound = leaned_on(z, lp.col_lower, lp.col_upper)
         value = float(lp.c @ x)
@@ -103,6 +100,19 @@ class Verifier:
         gap = np.maximum(difference, slackness) / (1 + abs(value + lp.offset))
         primal = self._violation(x, activity, 1 + np.minimum(terms, self._credible_row_terms))
         return Residuals(_judged(primal), _judged(dual), _judged(gap))
+
+    def _dual_residual(self, x: Vector, y: Vector, z: Vector) -> float:
+        """Terms past the credible size excuse only their rounding, in columns that are at a bound.
+
+        A chain of rows that forces columns to their bounds can need multipliers of any size. An
+        iterate that runs away along a ray has the ray's columns far from their bounds.
+        """
+        lp, terms = self.problem, self._magnitudes.T @ np.abs(y)
+        error = np.abs(self._sign * lp.c - lp.A.T @ y - z)
+        at_bound = (x == lp.col_lower) | (x == lp.col_upper)
+        error = np.maximum(error - ROUNDING * terms * at_bound, 0.0)
+        credible = np.minimum(terms, CREDIBLE_TERMS + largest(lp.c) / 100)
+        return largest(error / (1 + np.abs(lp.c) + credible))
 
     @np.errstate(all="ignore")
     def primal_residual(self, x: Vector) -> float:

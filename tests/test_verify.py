@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import sparselp
 from sparselp import Problem
 from sparselp.verify import Verifier, crossed_bounds
 
@@ -58,3 +59,17 @@ def test_crossed_bounds_are_named():
     assert crossed_bounds(Problem([1], [[1]], 0, 1)) is None
     assert "column x" in crossed_bounds(Problem([1], [[1]], 0, 1, 2, 1, col_names=["x"]))
     assert "row R0" in crossed_bounds(Problem([1], [[1]], INF, INF))
+
+
+def test_a_chain_of_forcing_rows_may_need_multipliers_of_any_size():
+    size = 60
+    A = 0.7 * np.eye(size) - 2.3 * np.eye(size, k=-1)
+    result = sparselp.solve(Problem(-np.ones(size), A, -np.inf, 0, 0, 1), crossover=False)
+    assert (result.status, result.objective) == ("optimal", 0)
+    assert abs(result.row_dual).max() > 1e30
+
+
+def test_huge_multipliers_do_not_hide_a_ray():
+    unbounded = Problem([-1, 0], [[1, -1], [-1, 1]], 0, np.inf)
+    residuals = Verifier(unbounded).residuals(np.ones(2), np.full(2, 1e20), np.zeros(2))
+    assert residuals.dual > 1e-7
