@@ -20,7 +20,7 @@ from sparselp.linalg.iterative.level import Rows, galerkin
 from sparselp.linalg.iterative.multigrid import Hierarchy, definite_inverse
 from sparselp.linalg.iterative.network import Network
 from sparselp.linalg.iterative.normal import NormalOperator
-from sparselp.linalg.iterative.repair import Repair
+from sparselp.linalg.iterative.repair import Repair, dependent_side_rows
 from sparselp.monitor import Monitor
 
 # Several times what a solve to full accuracy takes when the hierarchy is sound.
@@ -41,6 +41,12 @@ class AmgSystem(IterativeSystem):
     solves_per_update = 0.2
 
     def __init__(self, A: sp.csc_array, network: Network, monitor: Monitor, patient: bool) -> None:
+        dependent = dependent_side_rows(A, network)
+        self._ignored = network.side_rows[dependent]
+        if dependent.any():
+            A = A.copy()
+            A.data[np.isin(A.indices, self._ignored)] = 0.0
+            network = network._replace(side_rows=network.side_rows[~dependent])
         super().__init__(A, monitor, LIMIT, patient)
         self._network, self._islands = network, Islands(network)
         self._side = A[network.side_rows]
@@ -79,26 +85,43 @@ class AmgSystem(IterativeSystem):
         dual_tolerance: float = 0.0,
         leeway: float = 0.0,
     ) -> tuple[Vector, Vector]:
-        normal, repair, islands = self._normal, self._repair, self._islands
+        dx, dy, left = self._approach(f, g, tolerance, guess, leeway)
+        if left > tolerance and not self._stalls:
+            # Θ f can dwarf g and leave its rounding in the rows. The second pass has no f.
+            more = self._approach(np.zeros(f.size), g - self._A @ dx, tolerance, None, 0.0)
+            if more[2] < left:
+                dx, dy = dx + more[0], dy + more[1]
+        return dx, dy + self._islands.drift(g, tolerance) / REGULARISATION
+
+    def _approach(
+        self, f: Vector, g: Vector, tolerance: float, guess: Vector | None, leeway: float
+    ) -> tuple[Vector, Vector, float]:
+        """dx and dy by one run of CG and a repair, and the largest residual that these leave."""
+        normal, repair = self._normal, self._repair
 
         def accepts(residual: Vector) -> bool:
             if largest(residual) <= tolerance:
                 return True
             return repair.remedy(residual, leeway).left <= tolerance
 
-        rhs = normal.move(np.zeros(g.size), f, g)[1]
-        islands.balance(rhs)
+        rhs = self._attainable(normal.move(np.zeros(g.size), f, g)[1])
         dy = self._iterate(normal.product, self._precondition, rhs, guess, accepts)
         dx, residual = normal.move(dy, f, g)
-        islands.balance(residual)
-        remedy = repair.remedy(residual, leeway)
-        if remedy.left < largest(residual):
-            dx[repair.columns] += remedy.changes
-            if remedy.detours.any():
-                detour = remedy.detours @ self._border
-                dx += normal.move(detour, np.zeros(f.size), g)[0]
-                dy += detour
-        return dx, dy + islands.drift(g, tolerance) / REGULARISATION
+        remedy = repair.remedy(self._attainable(residual), leeway)
+        if not remedy.left < largest(residual):
+            return dx, dy, largest(residual)
+        dx[repair.columns] += remedy.changes
+        if remedy.detours.any():
+            detour = remedy.detours @ self._border
+            dx += normal.move(detour, np.zeros(f.size), g)[0]
+            dy += detour
+        return dx, dy, remedy.left
+
+    def _attainable(self, rows: Vector) -> Vector:
+        """Remove, in place, the part that no dx can change."""
+        rows[self._ignored] = 0.0
+        self._islands.balance(rows)
+        return rows
 
     def _hierarchy_serves(self, weights: Vector) -> bool:
         if self._built_for is None:

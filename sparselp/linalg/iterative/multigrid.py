@@ -15,6 +15,7 @@ from pyamg import amg_core
 
 from sparselp.arrays import Vector
 from sparselp.linalg.iterative.level import Level, Rows, galerkin, strong_links
+from sparselp.linalg.newton import LinearSolverError
 
 # An arc is strong if it weighs this share of its node's heaviest. The usual 0.25 saves CG a third
 # of its iterations, but makes the hierarchy twice as large and the set-up three times as dear.
@@ -34,6 +35,7 @@ class Hierarchy:
     def __init__(self, matrix: sp.csr_array, check: Callable[[], None]) -> None:
         """Each row of the matrix must begin with its diagonal entry."""
         self._levels: list[Level] = []
+        _require_finite(matrix.data)
         finest = matrix.nnz
         while matrix.shape[0] > COARSEST:
             check()
@@ -54,10 +56,16 @@ class Hierarchy:
 
 def definite_inverse(matrix: Vector, sizes: Vector) -> Vector:
     """The inverse of a dense semidefinite matrix whose rows have rounding errors of these sizes."""
+    _require_finite(matrix)
     scale = 1 / np.sqrt(np.where(sizes > 0, sizes, 1.0))
     values, vectors = np.linalg.eigh(scale[:, None] * matrix * scale)
     vectors *= scale[:, None]
     return (vectors / np.maximum(np.abs(values), LEAST_EIGENVALUE)) @ vectors.T
+
+
+def _require_finite(values: Vector) -> None:
+    if not np.isfinite(values).all():
+        raise LinearSolverError("the weights made multigrid's matrices overflow")
 
 
 def _interpolation(matrix: sp.csr_array, most_links: int) -> sp.csr_array:

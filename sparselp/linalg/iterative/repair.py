@@ -11,12 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
+from scipy.linalg import qr
 
-from sparselp.arrays import IndexVector, Vector, largest
+from sparselp.arrays import IndexVector, Mask, Vector, largest
 from sparselp.linalg.iterative.forest import Forest
 from sparselp.linalg.iterative.network import Network
 
-# Detours that reach the side rows by less than this share belong to dependent rows.
+# Detours that reach the side rows by less than this share are rounding.
 LEAST_REACH = 1e-10
 
 
@@ -45,14 +46,17 @@ class Repair:
 
     def add_detours(self, images: Vector) -> None:
         """Take A Θ Aᵀ w for each side row's w. This is required if there are side rows."""
-        unlimited = np.full(self.columns.size, np.inf)
-        self._detour_flows = np.array([self._route(image, unlimited)[0] for image in images])
-        direct = images[:, self._network.side_rows].T
-        self._reach = direct - self._side_per_flow @ self._detour_flows.T
-        sizes = np.abs(direct.diagonal())
+        self._detour_flows, self._reach = self.cancel_at_nodes(images)
+        sizes = np.abs(images[:, self._network.side_rows].diagonal())
         scale = 1 / np.sqrt(np.where(sizes > 0, sizes, np.inf))
         inverse = np.linalg.pinv(scale[:, None] * self._reach * scale, LEAST_REACH)
         self._inverse_reach = scale[:, None] * inverse * scale
+
+    def cancel_at_nodes(self, images: Vector) -> tuple[Vector, Vector]:
+        """For each image A dx, a row of flows, and a column of what they leave in the side rows."""
+        unlimited = np.full(self.columns.size, np.inf)
+        flows = np.array([self._route(image, unlimited)[0] for image in images])
+        return flows, images[:, self._network.side_rows].T - self._side_per_flow @ flows.T
 
     def remedy(self, residual: Vector, leeway: float) -> Remedy:
         """What can be done if no column may change by more than ``leeway`` √Θ."""
@@ -75,6 +79,19 @@ class Repair:
         excess = np.append(network.node_scale * residual[network.node_rows], 0.0)
         flows = self._forest.route(excess, capacity)
         return flows, largest((excess[:-1] / network.node_scale)[child])
+
+
+def dependent_side_rows(A: sp.csc_array, network: Network) -> Mask:
+    """Which side rows follow from the other rows: those that random circulations cannot vary."""
+    count = network.side_rows.size
+    if not count:
+        return np.zeros(0, bool)
+    side, random = A[network.side_rows], np.random.default_rng(0)
+    images = np.array([A @ random.standard_normal(A.shape[1]) for _ in range(2 * count)])
+    reach = Repair(network, side, network.entry**2).cancel_at_nodes(images)[1]
+    sizes = np.sqrt(side.power(2).sum(axis=1))
+    triangle, order = qr(reach.T / np.where(sizes > 0, sizes, 1.0), mode="r", pivoting=True)
+    return np.isin(np.arange(count), order[np.abs(triangle.diagonal()) < LEAST_REACH])
 
 
 def _heaviest_first(weights: Vector) -> IndexVector:
