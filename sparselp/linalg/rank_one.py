@@ -39,7 +39,10 @@ class RankOneSystem(DirectSystem):
             monitor.linear_solver = "cholmod"
             monitor.note(f"Factor: cholmod with rank-one updates on {plan}")
             if not memory.fits(size := required_bytes(plan)):
-                raise LinearSolverError(f"the factor needs {memory.describe(size)} of memory")
+                raise LinearSolverError(
+                    f"rank-one updates need a factor of {plan.ordering.nonzeros:,} nonzeros, "
+                    f"and its {memory.describe(size)} do not fit in memory"
+                )
             back_end = partial(_ChangingFactor, threads=1, check=monitor.check)
             super().__init__(plan, back_end, 1, monitor)
         self._A = A
@@ -47,27 +50,12 @@ class RankOneSystem(DirectSystem):
         self._budget = 0 if plan.form.dense_columns else UPDATES_PER_SOLVE * self.solves_per_update
         self._rows = plan.form.kept[plan.ordering.order] - A.shape[1]
         self._weights, self._common, self._is_fresh = np.zeros(0), 1.0, True
-        monitor.counts["rank_one_updates"] += 0
+        monitor.counts["factor_nonzeros"] = plan.ordering.nonzeros
+        monitor.counts.setdefault("rank_one_updates", 0)
 
     def update(self, weights: Vector) -> None:
-        if not self._weights.size:
-            return self._refactor(weights)
-        self._common = float(np.median(weights / self._weights))
-        change = weights / self._common - self._weights
-        changed = np.flatnonzero(np.abs(change) > SAME_WEIGHT * self._weights)
-        if changed.size > self._budget:
-            return self._refactor(weights)
-        self._weights[changed] = weights[changed] / self._common
-        self._reduction.weigh(self._weights)
-        # Updates go first, so that the matrix stays positive definite in between.
-        for subtract in (False, True):
-            chosen = changed[(change[changed] < 0) == subtract]
-            if chosen.size and self._rows.size:
-                columns = self._A[:, chosen][self._rows] * np.sqrt(np.abs(change[chosen]))
-                self._factor.change(columns, subtract)
-                self._monitor.counts["rank_one_updates"] += chosen.size
-                self._is_fresh = False
-        return None
+        if not (self._weights.size and self._follow(weights)):
+            self._refactor(weights)
 
     def solve(
         self,
@@ -84,6 +72,26 @@ class RankOneSystem(DirectSystem):
         # Downdates lose digits, and this factor has lost too many.
         self._refactor(self._common * self._weights)
         return self.solve(f, g, tolerance, guess, dual_tolerance)
+
+    def _follow(self, weights: Vector) -> bool:
+        """Change the factor to suit the weights, unless a new one would be cheaper."""
+        self._common = float(np.median(weights / self._weights))
+        change = weights / self._common - self._weights
+        changed = np.flatnonzero(np.abs(change) > SAME_WEIGHT * self._weights)
+        if changed.size > self._budget:
+            return False
+        self._weights[changed] = weights[changed] / self._common
+        self._reduction.weigh(self._weights)
+        # Updates go first, so that the matrix stays positive definite in between.
+        for subtract in (False, True):
+            chosen = changed[(change[changed] < 0) == subtract]
+            if chosen.size and self._rows.size:
+                self._monitor.check()
+                columns = self._A[:, chosen][self._rows] * np.sqrt(np.abs(change[chosen]))
+                self._factor.change(columns, subtract)
+                self._monitor.counts["rank_one_updates"] += chosen.size
+                self._is_fresh = False
+        return True
 
     def _refactor(self, weights: Vector) -> None:
         self._weights, self._common, self._is_fresh = weights.copy(), 1.0, True

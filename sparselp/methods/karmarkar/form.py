@@ -35,7 +35,7 @@ class ImplicitMatrix(LinearOperator):
     def __init__(self, standard: StandardForm, coordinates: Coordinates, start: Vector) -> None:
         super().__init__(np.float64, (standard.b.size, coordinates.size + 2))
         self.coordinates = coordinates
-        self._sparse, self._transpose = standard.A, standard.A.T
+        self._sparse, self._sparse_transpose = standard.A, standard.A.T
         self.d: Vector = standard.b - standard.A @ coordinates.anchor
         self.artificial: Vector = self.d - standard.A @ coordinates.displacement(start)
         self.e = np.ones(self.shape[1])
@@ -49,7 +49,7 @@ class ImplicitMatrix(LinearOperator):
 
     def _rmatvec(self, multipliers: Vector) -> Vector:
         multipliers = multipliers.ravel()
-        priced = self.coordinates.costs(self._transpose @ multipliers)
+        priced = self.coordinates.costs(self._sparse_transpose @ multipliers)
         priced = np.append(priced, [self.artificial @ multipliers, 0.0])
         return priced - (self.d @ multipliers / self.M) * self.e
 

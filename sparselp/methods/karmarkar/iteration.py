@@ -12,7 +12,7 @@ from sparselp.methods.karmarkar.bounds import BoundRule, KnownOptimum, SlidingOb
 from sparselp.methods.karmarkar.direction import Directions
 from sparselp.methods.karmarkar.duals import dual_of
 from sparselp.methods.karmarkar.form import ARTIFICIAL, SLACK, KarmarkarForm
-from sparselp.methods.karmarkar.metric import LAZINESS, Metric
+from sparselp.methods.karmarkar.metric import Metric
 from sparselp.methods.karmarkar.projection import Projector
 from sparselp.methods.karmarkar.settings import Karmarkar
 from sparselp.methods.karmarkar.steps import STEP_RULES
@@ -33,9 +33,13 @@ LEAST_FALL = 0.02
 TIGHTENING = 10.0
 # A step that leaks or fails is tried this many times in all, under ever lower caps on the scaling.
 ATTEMPTS = 3
+# A long step lowers the potential by a good share of N. Below this share, a cap is in the way.
+SLOW_FALL = 0.01
 # A known or sliding bound is followed to this share of the tolerance, or as far as rounding allows.
 RESOLUTION = 0.1
 FINEST_RESOLUTION = 1e-14
+# Its gap is a difference, which rounding spoils before the dual gap: so many failures end its use.
+RULE_FAILURES = 2
 
 
 class Step(NamedTuple):
@@ -94,6 +98,10 @@ class Iterate:
         if step.faults[0]:
             self.failures += 1
             self._metric.remove_cap()
+            if self.failures >= RULE_FAILURES:
+                self._rule, self.bound = None, self._proven_bound
+        elif step.fall < SLOW_FALL * self.x.size:
+            self._metric.raise_cap()
         # An approximate projection must make an acute angle with the exact one, even after the
         # repair. A fall in the potential shows that it does.
         if not step.fall > 0:
@@ -129,7 +137,8 @@ class Iterate:
         """Centre, project, raise the bound, descend, repair."""
         x, rho, alpha = self.x, self._rho, self._settings.chosen_alpha
         accuracy = TIGHTENING**-self.failures
-        tolerance = accuracy * ROW_TOLERANCE * self._smallest
+        # If every feasible point is optimal, no variable tends to zero. The residual still must.
+        tolerance = accuracy * ROW_TOLERANCE * min(self._smallest, self.gap)
         self._projector.rescale(self._metric.scaling, tolerance, accuracy * LEEWAY)
         directions = Directions(self.form, self._projector, x, self._multipliers, self.gap / rho)
         self._raise_bound(directions)
@@ -149,9 +158,9 @@ class Iterate:
             self._proven_bound = max(self._proven_bound, objective - self.proven_gap)
 
         def refutes(value: float) -> bool:
-            least_steepness = 1 / LAZINESS if self._settings.lazy else 1.0
             direction, _ = directions.steepest(objective - value, self.x.size)
-            return direction.steepness < least_steepness
+            # A scaling that falls short of x flattens the gradient by up to the same factor.
+            return direction.steepness < (self._projector.scaling / self.x).min()
 
         bound = None
         if self._rule is not None:

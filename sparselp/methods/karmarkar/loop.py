@@ -29,6 +29,8 @@ from sparselp.transform.standard_form import StandardForm
 BINDING = 2.0
 GROWTH = 10.0
 MOST_GROWTH = 1e12
+# An artificial that still spoils the rows at this share of the allowed gap is raised as well.
+LINGERING = 0.1
 # The verifier is asked once the gap is within this factor of the tolerance.
 NEAR = 1e4
 # A gap this far below the tolerance shows that something else keeps the point from passing.
@@ -46,7 +48,8 @@ def solve(problem: Problem, context: Context) -> Outcome:
     if settings.bound == "primal-dual":
         pair = PrimalDualPair(problem)
         on_pair = replace(context, error=lambda outcome: context.error(pair.undo(outcome)))
-        return pair.undo(_solve(pair.problem, on_pair, replace(settings, bound="known", optimum=0)))
+        settings = replace(settings, bound="known", optimum=0.0)
+        return pair.undo(_solve(pair.problem, on_pair, settings, pair))
     if settings.optimum is None:
         return _solve(problem, context, settings)
     if context.auxiliary:
@@ -60,12 +63,14 @@ def solve(problem: Problem, context: Context) -> Outcome:
     return outcome
 
 
-def _solve(problem: Problem, context: Context, settings: Karmarkar) -> Outcome:
+def _solve(
+    problem: Problem, context: Context, settings: Karmarkar, pair: PrimalDualPair | None = None
+) -> Outcome:
     loop = None
     try:
         # Overflow ends in a failed step or a rejected point, and is reported that way.
         with np.errstate(all="ignore"):
-            loop = _Loop(_start(problem, context, settings), context)
+            loop = _Loop(_start(problem, context, settings), context, pair)
             return loop.run()
     except Stopped as stop:
         status, message = stop.status, ""
@@ -99,8 +104,9 @@ def _system(A: sp.csc_array, context: Context, lazy: bool) -> NewtonSystem:
 
 
 class _Loop:
-    def __init__(self, iterate: Iterate, context: Context) -> None:
+    def __init__(self, iterate: Iterate, context: Context, pair: PrimalDualPair | None) -> None:
         self._iterate, self._context, self._monitor = iterate, context, context.monitor
+        self._pair = pair
         self._best: Outcome | None = None
         self._least_error = math.inf
         self._growth = {Status.INFEASIBLE: 1.0, Status.UNBOUNDED: 1.0}
@@ -141,7 +147,7 @@ class _Loop:
         iterate, form = self._iterate, self._iterate.form
         gap, artificial = iterate.proven_gap, iterate.x[ARTIFICIAL]
         infeasibility = artificial * largest(form.A.artificial)
-        lingers = gap <= self._allowed_gap and infeasibility > self._context.options.tol
+        lingers = gap <= LINGERING * self._allowed_gap and infeasibility > self._context.options.tol
         needs_cost = lingers or artificial * form.c[ARTIFICIAL] > BINDING * gap
         needs_room = iterate.dual.slack[SLACK] * form.A.M > BINDING * gap
         # An artificial that is cheap enough to grow would fill any M.
@@ -164,9 +170,14 @@ class _Loop:
         step = iterate.advance()
         A, x = iterate.form.A, iterate.x
         inner = counts["cg_iterations"] - inner_before if "cg_iterations" in counts else None
+        objective, bound = iterate.objective, iterate.bound
+        if self._pair is not None:
+            # The history speaks of the user's LP, so the pair's gap shows as a bound below it.
+            primal = self._pair.primal_objective(self._current(Status.INACCURATE).x)
+            objective, bound = primal, primal - (objective - bound)
         self._monitor.record(
-            iterate.objective,
-            bound=iterate.bound,
+            objective,
+            bound=bound,
             primal_infeasibility=largest(A @ x - x[ARTIFICIAL] * A.artificial),
             potential=iterate.potential,
             step=step,

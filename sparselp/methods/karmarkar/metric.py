@@ -16,7 +16,8 @@ from sparselp.methods.karmarkar.form import ARTIFICIAL
 
 # How far an entry of a lazy D̄ may be from D's, either way.
 LAZINESS = math.sqrt(2)
-# A leak lowers the cap by the first factor, and each good step raises it by the second.
+# A leak lowers the cap by the first factor, and a slow step raises it by as much. Every step
+# raises it by the second.
 CAP_CUT = 30.0
 CAP_RELAXATION = 1.5
 # Rounding hides nothing within this factor of the smallest variable, so the cap stays above it.
@@ -48,6 +49,9 @@ class Metric:
         top = largest(self.scaling[:ARTIFICIAL])
         self._reach = top / self._mu / CAP_CUT
         return largest(self.scaling[:ARTIFICIAL]) < top
+
+    def raise_cap(self) -> None:
+        self._reach *= CAP_CUT
 
     def remove_cap(self) -> None:
         self._reach = math.inf

@@ -13,6 +13,7 @@ from __future__ import annotations
 import numpy as np
 import scipy.sparse as sp
 
+from sparselp.arrays import Vector
 from sparselp.outcome import Outcome
 from sparselp.problem import Problem
 from sparselp.result import Status
@@ -38,6 +39,10 @@ class PrimalDualPair:
             np.concatenate([form.lower, np.full(rows, -np.inf), np.zeros(bound_duals)]),
             np.concatenate([form.upper, np.full(rows + bound_duals, np.inf)]),
         )
+
+    def primal_objective(self, values: Vector) -> float:
+        """The LP's own objective at a point of the pair."""
+        return float(self._form.c @ values[: self._form.c.size]) + self._form.offset
 
     def undo(self, outcome: Outcome) -> Outcome:
         """An infeasible pair leaves it to the pipeline to find which side is at fault."""
