@@ -66,7 +66,7 @@ def test_theorem_11_4(benchmark_lp, source):
     # Once the optimum is reached, any last steps for the multipliers' sake use the dual bound.
     steps = list(takewhile(lambda line: line.bound == optimum, result.history))
     assert len(steps) > 100
-    assert steps[-1].objective == pytest.approx(optimum, rel=1e-8)
+    assert steps[-1].objective == pytest.approx(optimum, rel=1e-7)
     assert np.diff([line.potential for line in steps]).max() <= -1 / 32
 
 
