@@ -60,6 +60,11 @@ class Verifier:
         return sp.csc_array((np.abs(A.data), A.indices, A.indptr), shape=A.shape)
 
     @cached_property
+    def _transposes(self) -> tuple[sp.csr_array, sp.csr_array]:
+        """Aᵀ and |A|ᵀ. They share their arrays, but SciPy checks each new view at some cost."""
+        return self.problem.A.T, self._magnitudes.T
+
+    @cached_property
     def _credible_row_terms(self) -> float:
         lp = self.problem
         bounds = np.concatenate([lp.row_lower, lp.row_upper, lp.col_lower, lp.col_upper])
@@ -107,8 +112,8 @@ class Verifier:
         A chain of rows that forces columns to their bounds can need multipliers of any size. An
         iterate that runs away along a ray has the ray's columns far from their bounds.
         """
-        lp, terms = self.problem, self._magnitudes.T @ np.abs(y)
-        error = np.abs(self._sign * lp.c - lp.A.T @ y - z)
+        lp, (transpose, magnitudes) = self.problem, self._transposes
+        error, terms = np.abs(self._sign * lp.c - transpose @ y - z), magnitudes @ np.abs(y)
         at_bound = (x == lp.col_lower) | (x == lp.col_upper)
         error = np.maximum(error - ROUNDING * terms * at_bound, 0.0)
         credible = np.minimum(terms, CREDIBLE_TERMS + largest(lp.c) / 100)
@@ -138,13 +143,13 @@ class Verifier:
         problem whose solutions are merely large, so the leak must also be small beside the terms
         that it comes from.
         """
-        lp = self.problem
+        lp, (transpose, magnitudes) = self.problem, self._transposes
         y = admissible(ray, lp.row_lower, lp.row_upper)
-        wanted = -(lp.A.T @ y)
+        wanted = -(transpose @ y)
         z = admissible(wanted, lp.col_lower, lp.col_upper)
         row_bound = leaned_on(y, lp.row_lower, lp.row_upper)
         col_bound = leaned_on(z, lp.col_lower, lp.col_upper)
-        terms = self._magnitudes.T @ np.abs(y)
+        terms = magnitudes @ np.abs(y)
         noise = ROUNDING * (np.abs(y) @ np.abs(row_bound) + terms @ np.abs(col_bound))
         shown = float(y @ row_bound + z @ col_bound)
         return _ray_error(np.abs(wanted - z), terms, shown, float(noise))

@@ -48,11 +48,12 @@ class Route:
             self.scaling = Scaling(self._steps[-1].problem)
         self._steps.append(self.scaling)
         self.problem = self.scaling.problem
+        # A method's final outcome has usually just been undone and judged.
         self._last: tuple[Outcome, Outcome] | None = None
+        self._judged: tuple[Outcome, float] | None = None
 
     def undo(self, outcome: Outcome) -> Outcome:
         """An outcome of ``problem``, as one of the problem as given."""
-        # A method's final outcome has usually just been undone, to verify it.
         if self._last is None or self._last[0] is not outcome:
             undone = outcome
             for step in reversed(self._steps):
@@ -61,7 +62,9 @@ class Route:
         return self._last[1]
 
     def error(self, outcome: Outcome) -> float:
-        return self.verifier.error(self.undo(outcome))
+        if self._judged is None or self._judged[0] is not outcome:
+            self._judged = outcome, self.verifier.error(self.undo(outcome))
+        return self._judged[1]
 
     def _denoised(self, outcome: Outcome) -> Outcome:
         """A ray from an interior point is never exactly zero where it should be. Make it so."""

@@ -50,7 +50,8 @@ class StandardForm:
         """
         lp = self.original
         row_dual = admissible(self.row_multipliers(y), lp.row_lower, lp.row_upper)
-        col_dual = lp.c - lp.A.T @ row_dual
+        needs_product = z is None or not self._cols.all()
+        col_dual = lp.c - lp.A.T @ row_dual if needs_product else np.empty(lp.c.size)
         if z is not None:
             col_dual[self._cols] = z[: self.structural_count]
         point = np.clip(self.direction(x) + self._fixed_values, lp.col_lower, lp.col_upper)
