@@ -65,6 +65,7 @@ class Iterate:
         self._resolution = max(RESOLUTION * tol, FINEST_RESOLUTION)
         self.x = form.start
         self.failures = 0
+        self._rule: BoundRule | None = None
         self._metric = Metric(self.x, settings.lazy)
         self._rho = settings.chosen_weight * self.x.size
         self._multipliers = np.zeros(form.A.shape[0])
