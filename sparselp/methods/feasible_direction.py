@@ -35,10 +35,13 @@ FRESHNESS = 0.3
 LEAST_RATE = 1e-9
 # How far the bounds are widened, and the tolerance, until an answer for the true bounds is good.
 STAGES = ((1e-6, 1e-8), (1e-8, 1e-10), (0.0, 1e-9), (0.0, 1e-11))
+# Once a variable is larger than this, both grow with it, to stay above the rounding errors.
+LARGE = 1e4
 # Iterations without a new best objective after which a stage gives up, besides one for each row.
 PATIENCE = 100
 
 
+@np.errstate(all="ignore")  # A nearly singular basis may overflow. The result is verified.
 def run(problem: Problem, context: Context) -> Outcome:
     lp = WorkingLP(problem, context.monitor)
     lp.factor()
@@ -69,11 +72,12 @@ class Descent:
     def stage(self, widening: float, tolerance: float) -> Outcome:
         """Descend within the widened bounds, and claim what the basis says for the true ones."""
         lp = self.lp
-        lower, upper = self._widened(widening)
+        lower, upper = self._widened(widening * self._unit())
         pushes = PrimalPushes(lp, 0.1 * tolerance, 0.0, 0.5 * tolerance)
         best, idle = (np.inf, np.inf), 0
         while idle < PATIENCE + lp.rows:
-            violations = self._price(lower, upper, tolerance)
+            violations = self._price(lower, upper, tolerance * self._unit())
+            pushes.tolerance = 0.1 * tolerance * self._unit()
             edges = self._steepest_edges(tolerance)
             if edges.size == 0:
                 break
@@ -84,20 +88,23 @@ class Descent:
             step = self._move(edges)
             self._purify(pushes, edges)
             self.monitor.record(lp.objective(), primal_infeasibility=infeasibility, step=step)
-        if violations.any() and (ray := farkas_ray(lp, violations[lp.basic])).convincing:
-            lp.restore()
-            return lp.outcome(Status.INFEASIBLE, ray.vector)
+        farkas = farkas_ray(lp, violations[lp.basic]) if violations.any() else None
         lp.restore()
+        if farkas and (farkas.convincing or farkas.error < lp.primal_infeasibility()):
+            return lp.outcome(Status.INFEASIBLE, farkas.vector)
         if self.improving is not None:
             return lp.outcome(Status.UNBOUNDED, self.improving.vector)
         return lp.outcome(Status.OPTIMAL)
+
+    def _unit(self) -> float:
+        return max(1.0, largest(self.lp.x) / LARGE)
 
     def _widened(self, widening: float) -> tuple[Vector, Vector]:
         lower, upper = self.lp.true_lower, self.lp.true_upper
         margin = widening * self.random.uniform(1, 2, lower.size) * (lower < upper)
         return lower - margin, upper + margin
 
-    def _price(self, lower: Vector, upper: Vector, tolerance: float) -> Vector:
+    def _price(self, lower: Vector, upper: Vector, excused: float) -> Vector:
         """Compute the vertex and its reduced costs; return +1 or -1 for each violated bound.
 
         If there are any, those are the costs, and such a variable may go as far as that bound.
@@ -105,7 +112,7 @@ class Descent:
         lp = self.lp
         lp.lower[:], lp.upper[:] = lower, upper
         lp.place(lp.nearer_upper())
-        low, high = lp.x < lower - tolerance, lp.x > upper + tolerance
+        low, high = lp.x < lower - excused, lp.x > upper + excused
         lp.lower[low], lp.upper[low] = -np.inf, lower[low]
         lp.lower[high], lp.upper[high] = upper[high], np.inf
         violations = high.astype(float) - low
@@ -139,8 +146,8 @@ class Descent:
         moving = np.flatnonzero(np.abs(direction) > LEAST_RATE)
         rate = direction[moving]
         limit = np.where(rate > 0, lp.upper[moving], lp.lower[moving])
-        step = max(float(((limit - lp.x[moving]) / rate).min()), 0.0)
-        if step == np.inf:
+        step = max(float(((limit - lp.x[moving]) / rate).min(initial=np.inf)), 0.0)
+        if not step < np.inf:
             return 0.0
         lp.x += step * direction
         lp.find_room()

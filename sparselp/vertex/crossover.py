@@ -29,6 +29,7 @@ PUSH_TOLERANCE = 1e-8
 PUSH_PIVOT = 1e-5
 
 
+@np.errstate(all="ignore")  # A nearly singular basis may overflow. The result is verified.
 def crossover(problem: Problem, outcome: Outcome, monitor: Monitor) -> Outcome:
     """An ``OPTIMAL`` vertex with its basis, or another status if there is none to be had."""
     lp = WorkingLP(problem, monitor)

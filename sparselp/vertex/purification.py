@@ -45,6 +45,7 @@ class Vertex:
     ray: Vector | None
 
 
+@np.errstate(all="ignore")  # A nearly singular basis may overflow. The result is verified.
 def purify(problem: Problem, x: ArrayLike, *, tol: float = 1e-7) -> Vertex:
     """Move from the feasible point x to a vertex whose objective is no worse, or find a ray.
 

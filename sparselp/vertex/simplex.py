@@ -47,8 +47,14 @@ GOOD_POINT = 1e-9
 STALL = 30
 # Stalls in one turn after which shifting is plainly no cure.
 MOST_STALLS = 200
+# A run that needs new factors within so few pivots has stumbled. Some stumbles call for stabler
+# factors. Many, besides one for each row, show that floating point cannot hold this LP's bases.
+SHORT_RUN = 5
+CAREFUL_STUMBLES, MOST_STUMBLES = 10, 300
+CAREFUL_THRESHOLD = 0.7
 
 
+@np.errstate(all="ignore")  # A nearly singular basis may overflow. The result is verified.
 def simplex(
     problem: Problem, monitor: Monitor, basis: Basis | None = None, *, cleanup: bool = False
 ) -> Outcome:
@@ -75,6 +81,7 @@ class Simplex:
         self.lp, self.monitor, self.cleanup = lp, monitor, cleanup
         self.shifts = Shifts(lp)
         self.tolerance, self.budget = STAGES[0].tolerance, 0
+        self.stumbles = 0
         self.farkas: Ray | None = None
         self.improving: Ray | None = None
 
@@ -201,7 +208,16 @@ class Simplex:
             elif halt is Halt.PAUSED:
                 monitor.proceed()
         self.budget -= kernel.steps
+        if halt in (Halt.WORN, Halt.BLOCKED) and kernel.steps < SHORT_RUN:
+            self._stumble()
         return halt
+
+    def _stumble(self) -> None:
+        self.stumbles += 1
+        if self.stumbles >= CAREFUL_STUMBLES:
+            self.lp.factors.threshold = CAREFUL_THRESHOLD
+        if self.stumbles >= MOST_STUMBLES + self.lp.rows:
+            self.budget = 0
 
     def _find_farkas(self, position: int) -> bool:
         """Whether this row proves infeasibility. If not, its violation is put up with for now."""

@@ -28,6 +28,15 @@ def test_it_agrees_with_simplex(seed):
         assert result.objective == pytest.approx(expected.objective, abs=1e-8)
 
 
+@pytest.mark.parametrize("seed", [2, 22, 52, 177, 197, 302])
+def test_huge_bounds_only_scale_the_optimum(seed):
+    problem = gallery.random_lp(seed, 30, 40).replace(offset=0.0)
+    sides = ("row_lower", "row_upper", "col_lower", "col_upper")
+    huge = solve(problem.replace(**{side: 1e9 * getattr(problem, side) for side in sides}))
+    assert huge.status == "optimal"
+    assert huge.objective == pytest.approx(1e9 * solve(problem).objective, rel=1e-8)
+
+
 def test_one_iteration_crosses_a_cube():
     result = solve(Problem(-np.ones(8), np.eye(8), -np.inf, 1))
     assert (result.iterations, result.objective) == (1, -8)

@@ -58,6 +58,18 @@ def test_beales_cycling_example():
     assert problem.c @ simplex(problem, Monitor()).x == pytest.approx(-0.05)
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("method", ["simplex", "feasible-direction"])
+@pytest.mark.parametrize(("seed", "digits"), [(74, 15), (384, 15), (119, 150), (4, 150)])
+def test_an_lp_beyond_floating_point_ends_soon_and_quietly(seed, digits, method):
+    problem, rng = gallery.random_lp(seed, 30, 40), np.random.default_rng(seed)
+    A = problem.A.copy()
+    A.data *= 10 ** (rng.uniform(-digits, digits, A.nnz) * (rng.random(A.nnz) < 0.3))
+    problem = problem.replace(A=A)
+    result = sparselp.solve(problem, method=method, presolve=False, max_iterations=10_000)
+    assert not result.status.stopped
+
+
 def test_one_pivot_flips_many_bounds():
     costs = np.arange(1.0, 101)
     result = solve(Problem(costs, np.ones((1, 100)), 60.5, np.inf, 0, 1))
