@@ -50,4 +50,4 @@ class Islands:
 
     def _totals(self, values: Vector) -> Vector:
         """For each node, the total over its island."""
-        return np.bincount(self._island, values)[self._island]
+        return np.bincount(self._island, values).astype(float)[self._island]

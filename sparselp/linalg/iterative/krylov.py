@@ -69,7 +69,7 @@ class IterativeSystem:
             self._monitor.check()
             self._monitor.counts["cg_iterations"] += 1
             smoothed = precondition(residual)
-            energy = residual @ smoothed
+            energy = float(residual @ smoothed)
             direction = smoothed + (energy / last_energy) * direction
             last_energy, left = energy, left - 1
             if not (energy > 0 and descend(direction) and left >= 0):
