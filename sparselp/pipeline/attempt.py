@@ -6,6 +6,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from importlib import import_module
 
+import numpy as np
+
 from sparselp.linalg.newton import LinearSolverError
 from sparselp.methods.context import Context, Method
 from sparselp.monitor import Monitor, Stopped
@@ -32,6 +34,7 @@ class Attempt:
         # Set if the method declined to start, so that trying again would be in vain.
         self.refused = False
 
+    @np.errstate(all="ignore")  # The verifier rejects whatever an overflow spoils.
     def outcome(self) -> Outcome:
         route = self._route
         if route.verdict is not None:

@@ -10,6 +10,7 @@ import sparselp
 from bench.differential import judge
 from sparselp import Problem, Status, gallery
 from sparselp.methods import primal_dual
+from sparselp.options import METHODS
 from sparselp.outcome import Outcome
 from sparselp.vertex import crossover
 
@@ -147,3 +148,15 @@ def test_crossover_runs_by_default_only_when_the_tolerance_is_missed(monkeypatch
     monkeypatch.setattr(primal_dual, "run", loose)
     assert sparselp.solve(PROBLEM, tol=1e-12).basis is not None
     assert sparselp.solve(PROBLEM, tol=1e-12, crossover=False).status == "inaccurate"
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("method", METHODS)
+def test_wild_magnitudes_end_in_a_status(method):
+    for seed in range(8):
+        lp, rng = gallery.random_lp(seed), np.random.default_rng(seed)
+        A = lp.A.copy()
+        A.data *= 10.0 ** rng.uniform(-200, 200, A.nnz)
+        result = sparselp.solve(lp.replace(A=A), method=method, presolve=False, max_iterations=200)
+        assert result.x.shape == lp.c.shape
+        assert result.status != "optimal" or max(result.residuals) <= 1e-8

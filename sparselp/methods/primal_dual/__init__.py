@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from sparselp.linalg.newton import LinearSolverError
 from sparselp.linalg.select import newton_system
 from sparselp.methods.context import Context
@@ -17,7 +15,6 @@ from sparselp.result import Status
 from sparselp.transform.standard_form import StandardForm
 
 
-@np.errstate(all="ignore")  # Overflow on the way to a ray is noticed in the measures.
 def run(problem: Problem, context: Context) -> Outcome:
     monitor = context.monitor
     form = StandardForm(problem)

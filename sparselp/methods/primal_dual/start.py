@@ -29,7 +29,7 @@ def starting_point(form: StandardForm, system: NewtonSystem) -> Iterate:
         return point
     # Remote bounds must not set the scale of the rest, unless nothing else has a scale.
     scale = max(largest(x), np.min(s[s > 0], initial=np.inf))
-    near = s <= REMOTE * (1 + scale)
+    near = ~(s > REMOTE * (1 + scale))  # After an overflow, NaN goes on to the measures.
     sides = np.bincount(column[near], minlength=x.size)[column[near]]
     distances = _positive(s[near])
     duals = _positive(-(sign * negated_costs[column])[near] / sides)
