@@ -184,7 +184,7 @@ class DualForm(InequalityForm):
         return self._moved.T @ (force / self._lengths)
 
 
-FORMS = {"primal": PrimalForm, "dual": DualForm}
+FORMS: dict[str, type[PrimalForm | DualForm]] = {"primal": PrimalForm, "dual": DualForm}
 
 
 def _signed_selection(picks: np.ndarray, size: int) -> sp.csr_array:
