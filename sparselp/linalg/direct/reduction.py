@@ -251,24 +251,25 @@ class Reduction:
     def subtract_product(self, v: ConstDoubles, residual: Doubles) -> tuple[float, float]:
         """residual -= W v, with the true W. Returns the largest entry left in each block.
 
-        An entry of the first block that is mere rounding becomes 0, so refinement leaves it be.
+        An entry that is mere rounding becomes 0, so refinement leaves it be.
         """
         first: cython.double = 0.0
         second: cython.double = 0.0
         j: Index
         k: Offset
         with cython.nogil:
-            for j in range(self.cols):
-                x: cython.double = v[j]
-                total: cython.double = residual[j] - self.diagonal[j] * x
-                terms: cython.double = fabs(residual[j])
+            for j in range(v.shape[0]):
+                total: cython.double = residual[j]
+                terms: cython.double = fabs(total)
                 for k in range(self.start[j], self.start[j + 1]):
                     term: cython.double = self.value[k] * v[self.index[k]]
                     total -= term
                     terms += fabs(term)
-                    residual[self.index[k]] -= self.value[k] * x
-                residual[j] = 0.0 if fabs(total) <= ROUNDING * terms else total
-                first = max(first, fabs(residual[j]))
-            for j in range(self.cols, v.shape[0]):
-                second = max(second, fabs(residual[j]))
+                if j < self.cols:
+                    total -= self.diagonal[j] * v[j]
+                residual[j] = total = 0.0 if fabs(total) <= ROUNDING * terms else total
+                if j < self.cols:
+                    first = max(first, fabs(total))
+                else:
+                    second = max(second, fabs(total))
         return first, second

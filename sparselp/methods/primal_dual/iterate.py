@@ -26,6 +26,9 @@ from cython.cimports.sparselp.cdefs import ConstDoubles, ConstIndices, Doubles, 
 from sparselp.arrays import Vector
 from sparselp.transform.standard_form import StandardForm
 
+# What a row's residual may owe to rounding alone, relative to the size of its terms.
+ROUNDING = cython.declare(cython.double, 1e-14)
+
 
 class Measures(NamedTuple):
     objective: float
@@ -72,6 +75,7 @@ class Iterate:
     s = cython.declare(Doubles, visibility="readonly")
     z = cython.declare(Doubles, visibility="readonly")
     primal_residual = cython.declare(object, visibility="readonly")
+    row_terms: Doubles
     bound_residual: Doubles
     dual_residual: Doubles
     reciprocal: Doubles
@@ -85,7 +89,7 @@ class Iterate:
         self.sign = np.repeat([1.0, -1.0], [below.size, above.size])
         self.bound = np.concatenate([form.lower[below], form.upper[above]])
         self.x, self.dual_residual = np.zeros((2, form.c.size))
-        self.y, self.primal_residual = np.zeros((2, form.b.size))
+        self.y, self.primal_residual, self.row_terms = np.zeros((3, form.b.size))
         self.s, self.z, self.bound_residual, self.reciprocal = np.ones((4, self.size))
 
     def measure(self) -> Measures:
@@ -99,12 +103,14 @@ class Iterate:
         j: Index
         k: Index
         rows[:] = self.b
+        self.row_terms[:] = 0.0
         for j in range(self.x.shape[0]):
             x: cython.double = self.x[j]
             reduced: cython.double = self.c[j]
             objective += reduced * x
             for k in range(self.start[j], self.start[j + 1]):
                 rows[self.index[k]] -= self.value[k] * x
+                self.row_terms[self.index[k]] += fabs(self.value[k] * x)
                 reduced -= self.value[k] * self.y[self.index[k]]
             self.dual_residual[j] = reduced
         for k in range(self.size):
@@ -117,7 +123,7 @@ class Iterate:
             dual_objective += self.sign[k] * self.bound[k] * self.z[k]
             products += self.s[k] * self.z[k]
         for k in range(rows.shape[0]):
-            primal = max(primal, fabs(rows[k]))
+            primal = max(primal, fabs(rows[k]) - ROUNDING * self.row_terms[k])
             dual_objective += self.b[k] * self.y[k]
         for j in range(self.x.shape[0]):
             dual = max(dual, fabs(self.dual_residual[j]))
@@ -223,7 +229,7 @@ class Iterate:
         return np.asarray(dx)
 
     def primal_error(self, direction: Direction) -> float:
-        """The largest primal residual that a full step would leave."""
+        """The largest primal residual, beyond rounding, that a full step would leave."""
         dx: ConstDoubles = direction.dx
         rows: Doubles = self.primal_residual.copy()
         error: cython.double = 0.0
@@ -233,7 +239,7 @@ class Iterate:
             for k in range(self.start[j], self.start[j + 1]):
                 rows[self.index[k]] -= self.value[k] * dx[j]
         for k in range(rows.shape[0]):
-            error = max(error, fabs(rows[k]))
+            error = max(error, fabs(rows[k]) - ROUNDING * self.row_terms[k])
         return error
 
     def complementarity_after(
