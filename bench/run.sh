@@ -19,7 +19,7 @@ large)
 staircase)
     set -- gallery/staircase:100000,1000000 --solvers auto --time-limit 600 "$@" ;;
 grid-solvers)
-    set -- gallery/grid3d:50 --time-limit 300 \
+    set -- gallery/grid3d:50 --time-limit 120 \
         --solvers "$amg,primal-dual:linear_solver=cholmod:label=cholmod,auto,$highs" "$@" ;;
 grid-scaling)
     set -- gallery/grid3d:50,100 --solvers "$amg" --time-limit 1200 "$@" ;;
