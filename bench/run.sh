@@ -16,6 +16,11 @@ kennington)
     set -- kennington --solvers "auto,karmarkar,$highs" --time-limit 120 "$@" ;;
 large)
     set -- large --solvers "auto,$highs" --time-limit 120 "$@" ;;
+crossover)
+    set -- netlib kennington --time-limit 120 \
+        --solvers auto:crossover=True:label=sparselp,highs-ipx:crossover=True:label=highs-ipx "$@" ;;
+simplex)
+    set -- netlib --solvers simplex,highs-simplex --time-limit 60 "$@" ;;
 staircase)
     set -- gallery/staircase:100000,1000000 --solvers auto --time-limit 600 "$@" ;;
 grid-solvers)
