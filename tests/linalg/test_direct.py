@@ -64,6 +64,15 @@ def test_many_more_rows_than_columns_choose_the_dual():
     assert plan.pattern.size == 100
 
 
+def test_a_row_with_only_dense_columns_is_pivoted_after_them():
+    band = sp.eye_array(500) + sp.eye_array(500, k=1)
+    A = sp.block_array([[band, np.ones((500, 3))], [None, [[1.0, 2.0, 3.0]]]], format="csc")
+    plan = chosen(A)
+    assert plan.form.dense_columns >= 3
+    pivots = list(plan.form.kept[plan.ordering.order])
+    assert pivots.index(sum(A.shape) - 1) > max(pivots.index(j) for j in (500, 501, 502))
+
+
 def test_a_factor_that_cannot_fit_is_refused_with_the_figures(monkeypatch):
     monkeypatch.setattr(memory, "ALWAYS_AVAILABLE", 0)
     monkeypatch.setattr(memory, "available_bytes", lambda: 2000)

@@ -30,7 +30,7 @@ NESTED_DISSECTION_COST = 15000.0
 # much better form, so they justify a longer search.
 ATTEMPT_BUDGET = 2.0
 DENSE_ATTEMPT_BUDGET = 8.0
-# Normal equations are the most stable form, so another must be clearly cheaper.
+# A less stable plan must be clearly cheaper. Normal equations are the most stable form.
 REQUIRED_GAIN = 0.65
 # A column or row is dense when it has this many entries, and this many times the mean.
 DENSE_ENTRIES = 40
@@ -128,7 +128,28 @@ def _planned(
 ) -> Plan:
     if bordered:
         order = order[np.argsort(order < form.dense_columns, kind="stable")]
-    return Plan(graph, form, pattern, analyse(name, pattern, order))
+    plan = Plan(graph, form, pattern, analyse(name, pattern, order))
+    if bordered or np.array_equal(order, stable := _bare_rows_delayed(graph, form, order)):
+        return plan
+    delayed = replace(plan, ordering=analyse(name, pattern, stable))
+    return plan if plan.cost < REQUIRED_GAIN * delayed.cost else delayed
+
+
+def _bare_rows_delayed(graph: Graph, form: Form, order: IndexVector) -> IndexVector:
+    """The order with each row that has only kept columns moved behind the last of them.
+
+    Pivoted sooner, such a row may have nothing but its regularisation to pivot on.
+    """
+    if not form.dense_columns:
+        return order
+    kept = form.kept
+    turn = np.full(form.roles.size, np.inf)
+    turn[kept[order]] = np.arange(order.size)
+    rows = graph.cols + np.flatnonzero(np.diff(graph.start[graph.cols :]))
+    last = np.maximum.reduceat(turn[graph.neighbour], graph.start[rows])
+    bare = np.isfinite(last)
+    turn[rows[bare]] = np.maximum(turn[rows[bare]], last[bare] + 0.5)
+    return np.argsort(turn[kept], kind="stable").astype(order.dtype)
 
 
 def _weighted_cost(plan: Plan) -> float:

@@ -35,7 +35,7 @@ from sparselp.arrays import IndexVector, Vector
 
 LEAF, ELIMINATED, KEPT = range(3)
 # K's diagonal grows by this share, just above its rounding, so that a pivot is never pure noise.
-# A row's share also counts what its kept columns would add, since it may be pivoted before them.
+# A row's share also counts what the kept columns that are pivoted after it would have added.
 REGULARISATION = cython.declare(cython.double, 1e-15)
 # An equality row with only kept columns has nothing else to pivot on, and needs more.
 BARE_ROW_REGULARISATION = cython.declare(cython.double, 1e-13)
@@ -207,8 +207,8 @@ class Reduction:
                     q = self.coupling[k]
                     if self.place[self.index[q]] > i:
                         column[self.place[self.index[q]]] = self.value[q]
-                    if self.kept[i] >= self.cols:
-                        coupled -= self.value[q] * self.value[q] / self.diagonal[self.index[q]]
+                        if self.kept[i] >= self.cols:
+                            coupled -= self.value[q] * self.value[q] / self.diagonal[self.index[q]]
                 share: cython.double = REGULARISATION if column[i] else BARE_ROW_REGULARISATION
                 column[i] += share * (column[i] + coupled)
                 for k in range(self.lower_start[i], self.lower_start[i + 1]):
