@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
 import sparselp
 from sparselp import gallery
@@ -12,7 +13,8 @@ ALONE = {"method": "primal-dual", "crossover": False}
 SLOW = {"dfl001", "qap12", "qap15"}
 
 
-def test_the_kernels_solve_newtons_equations():
+@pytest.mark.parametrize(("tilt", "give"), [(0, 0), (0.3, 0.2)])
+def test_the_kernels_solve_newtons_equations(tilt, give):
     form = StandardForm(gallery.planted_lp(12).problem)
     point, rng = Iterate(form), np.random.default_rng(0)
     x, y, s, z = (np.asarray(part) for part in (point.x, point.y, point.s, point.z))
@@ -28,13 +30,15 @@ def test_the_kernels_solve_newtons_equations():
 
     direction, before = Direction(point.size), (s.copy(), z.copy())
     point.aim_at_optimum(direction)
+    direction.tilt, direction.give = tilt, give
     weights = point.weights(1e-12, 1.0, 1.0, 0.0)
     W = np.block([[-np.diag(1 / weights), A.T], [A, np.zeros((rows, rows))]])
     step = np.linalg.lstsq(W, np.append(point.right_side(direction), point.primal_residual))[0]
     direction.dx, direction.dy = step[:cols], step[cols:]
     point.complete(direction, direction.dx)
     point.move(direction, 1.0, 1.0)
-    for residual in (A @ x - form.b, E @ x - signed_bounds - s, form.c - A.T @ y - E.T @ z):
+    dual_residual = form.c - A.T @ y - E.T @ (z - tilt)
+    for residual in (A @ x - form.b, E @ x - signed_bounds + give - s, dual_residual):
         np.testing.assert_allclose(residual, 0, atol=1e-8)
     np.testing.assert_allclose(before[1] * s + before[0] * z, before[0] * before[1], atol=1e-8)
 
@@ -73,6 +77,34 @@ def test_units_and_stand_ins_for_infinity_do_no_harm(benchmark_lp, name, costs, 
     result = sparselp.solve(rewritten(problem, costs, bounds, infinity), threads=1, **ALONE)
     assert result.status == "optimal"
     assert result.objective == pytest.approx(costs * bounds * optimum, rel=1e-7)
+
+
+@pytest.mark.parametrize("name", ["greenbeb", "finnis", "80bau3b", "brandy"])
+def test_the_point_does_not_drift_along_an_unbounded_optimal_face(benchmark_lp, name):
+    problem, _ = benchmark_lp(f"netlib/{name}")
+    vertex = sparselp.solve(problem, crossover=True, threads=1)
+    interior = sparselp.solve(problem, presolve=False, threads=1, **ALONE)
+    assert interior.status == "optimal"
+    assert abs(interior.x).max() < 200 * abs(vertex.x).max()
+
+
+def dual_of(lp):
+    """With a free column for each equation. Its optimum is minus the primal's, less the offset."""
+    A = sp.vstack([lp.A, sp.eye_array(lp.c.size)], format="csr")
+    lower, upper = np.r_[lp.row_lower, lp.col_lower], np.r_[lp.row_upper, lp.col_upper]
+    below, above = np.isfinite(lower), np.isfinite(upper) & (lower < upper)
+    least = np.r_[np.where(lower == upper, -np.inf, 0)[below], np.zeros(above.sum())]
+    matrix = sp.vstack([A[below], -A[above]]).T
+    return sparselp.Problem(np.r_[-lower[below], upper[above]], matrix, lp.c, lp.c, least, np.inf)
+
+
+@pytest.mark.parametrize("name", ["pilot4", "perold", "greenbea", "finnis", "scrs8", "tuff"])
+@pytest.mark.parametrize("presolve", [True, False])
+def test_duals_of_netlib(benchmark_lp, name, presolve):
+    problem, optimum = benchmark_lp(f"netlib/{name}")
+    result = sparselp.solve(dual_of(problem), presolve=presolve, threads=1, **ALONE)
+    assert result.status == "optimal"
+    assert problem.offset - result.objective == pytest.approx(optimum, rel=1e-7, abs=1e-7)
 
 
 # cplex2 is infeasible by less than the tolerance.

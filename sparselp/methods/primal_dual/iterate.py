@@ -41,12 +41,20 @@ class Measures(NamedTuple):
 @cython.final
 @cython.cclass
 class Direction:
-    """A Newton direction, with the longest steps that keep s and z nonnegative."""
+    """A Newton direction, with the longest steps that keep s and z nonnegative.
+
+    It heads for a nearby LP, where each distance s costs ``tilt`` and each bound is looser by
+    ``give``. An LP with an unbounded optimal face has no central path: along a ray of zero cost z
+    must vanish, so s = μ/z grows until rounding swamps the residuals. Here z settles at ``tilt``
+    instead. ``give`` does the same for s, on a bound that every feasible point touches.
+    """
 
     dx = cython.declare(object, visibility="public")
     dy = cython.declare(object, visibility="public")
     primal_limit = cython.declare(cython.double, visibility="readonly")
     dual_limit = cython.declare(cython.double, visibility="readonly")
+    tilt = cython.declare(cython.double, visibility="public")
+    give = cython.declare(cython.double, visibility="public")
     aim: Doubles
     ds: Doubles
     dz: Doubles
@@ -189,8 +197,9 @@ class Iterate:
         f: Doubles = result
         k: Index
         for k in range(self.size):
-            change: cython.double = direction.aim[k] - self.z[k] * self.bound_residual[k]
-            f[self.column[k]] -= self.sign[k] * change * self.reciprocal[k]
+            shortfall: cython.double = self.bound_residual[k] + direction.give
+            change: cython.double = direction.aim[k] - self.z[k] * shortfall
+            f[self.column[k]] -= self.sign[k] * (change * self.reciprocal[k] - direction.tilt)
         return result
 
     def complete(self, direction: Direction, implied_dx: ConstDoubles) -> None:
@@ -206,8 +215,9 @@ class Iterate:
         direction.primal_blocker = direction.dual_blocker = -1
         k: Index
         for k in range(self.size):
-            ds: cython.double = self.sign[k] * dx[self.column[k]] + self.bound_residual[k]
-            dz: cython.double = self.sign[k] * implied_dx[self.column[k]] + self.bound_residual[k]
+            shortfall: cython.double = self.bound_residual[k] + direction.give
+            ds: cython.double = self.sign[k] * dx[self.column[k]] + shortfall
+            dz: cython.double = self.sign[k] * implied_dx[self.column[k]] + shortfall
             dz = (direction.aim[k] - self.z[k] * dz) * self.reciprocal[k]
             direction.ds[k], direction.dz[k] = ds, dz
             if primal * self.s[k] + ds < 0.0:

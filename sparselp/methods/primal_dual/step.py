@@ -21,15 +21,18 @@ WORTHWHILE_GAIN = 0.03
 MAX_CORRECTORS = 6
 # A Newton solve may leave this share of the infeasibility, or this share of the relative gap.
 INFEASIBILITY_SHARE = 0.05
-GAP_SHARE = 1e-3
+GAP_SHARE = 1e-4
 # An approximate solve may change a product s z by about this share of the mean.
 LEEWAY = 0.3
 # A free column is weighted as if it had a bound this many times further away than the others are
 # at the start, plus this many times its own value: see Iterate.weights.
-FREE_REACH = 1e2
+FREE_REACH = 10.0
+# Where the optimal face is unbounded, the path that is followed keeps s and z within about this
+# many times their size at the start: see Direction.
+DRIFT_LIMIT = 100.0
 # A direction does harm if its primal error exceeds these shares of the infeasibility and the gap.
 HARMFUL_INFEASIBILITY_SHARE = 0.5
-HARMFUL_GAP_SHARE = 1e-2
+HARMFUL_GAP_SHARE = 1e-3
 # Then the factor is too ill-conditioned, and the largest weights are cut by this factor, with a
 # proximal term that fades at the same rate each iteration.
 WEIGHT_CUT = 30.0
@@ -45,6 +48,7 @@ class Stepper:
         self.direction, self._trial = Direction(point.size), Direction(point.size)
         self._proximal = LEAST_PROXIMAL
         self._room = float(np.min(point.s)) if point.size else 1 / tol
+        self._typical_z = float(np.median(point.z)) if point.size else 1 / tol
 
     @property
     def correctors(self) -> int:
@@ -82,12 +86,16 @@ class Stepper:
         """Find Mehrotra's direction, and return the mean product that it aims at."""
         point, predictor = self._point, self._trial
         point.aim_at_optimum(predictor)
+        predictor.tilt = predictor.give = 0.0
         self._solve(predictor, None)
         steps = _full_steps(predictor)
         predicted = point.complementarity_after(predictor, *steps)
         target = mu * min(predicted / mu, 1.0) ** 3 if mu else 0.0
         trust = min(1.0, min(steps) / TRUSTED_PREDICTOR_STEP)
         point.aim_at_path(self.direction, predictor, target, trust)
+        for direction in (self.direction, self._trial):
+            direction.tilt = target / (DRIFT_LIMIT * self._room)
+            direction.give = target / (DRIFT_LIMIT * self._typical_z)
         self._solve(self.direction, predictor)
         return target
 
