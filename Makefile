@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 KERNEL_SOURCES := $(shell grep -rl --include='*.py' '^. cython:' sparselp) \
 	$(shell find sparselp -name '*.pxd')
 
-.PHONY: demo test lint build clean
+.PHONY: demo test test-slow lint build clean
 .NOTPARALLEL:
 
 demo: build
@@ -12,6 +12,9 @@ demo: build
 
 test: lint build
 	$(BIN)/pytest -n auto
+
+test-slow: $(VENV)/dev.stamp build
+	$(BIN)/pytest -m slow
 
 lint: $(VENV)/dev.stamp
 	$(BIN)/ruff check .

@@ -6,16 +6,14 @@ import re
 import shutil
 import subprocess
 import sys
-import textwrap
 from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-FENCE = re.compile(r"^( *)```(\w*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
+from tests.docs.pages import FENCE, PAGES, ROOT, blocks, label
+
 RUN = ("python", "sh")
-SHOWN_ONLY = ("text", "console", "json", "toml", "math")
+NOT_CODE = ("text", "json", "toml", "math")
 
 # One process for each page, so that its Python blocks share their names.
 DRIVER = """
@@ -29,22 +27,10 @@ for language, line, code in blocks:
 """
 
 
-def blocks(page):
-    text = page.read_text(encoding="utf-8")
-    return [
-        (found[2], text.count("\n", 0, found.start()) + 1, textwrap.dedent(found[3]))
-        for found in FENCE.finditer(text)
-    ]
-
-
-def label(page):
-    return page.relative_to(ROOT).as_posix()
-
-
 @pytest.mark.parametrize("page", PAGES, ids=label)
 def test_the_blocks_of_a_page_run(page, tmp_path):
     found = blocks(page)
-    assert {language for language, _, _ in found} <= {*RUN, *SHOWN_ONLY}
+    assert {language for language, _, _ in found} <= {*RUN, *NOT_CODE, "console"}  # test_console.py
     runnable = [block for block in found if block[0] in RUN]
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     search_path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
