@@ -19,29 +19,24 @@ import pytest
 from sparselp.study import datasets
 from sparselp.study.fetch import is_intact
 from tests.docs.pages import PAGES, ROOT, blocks, label
+from tests.study.loopback import dask_arguments
 
 INSTALLS = re.compile(r"^(make demo|pip install)", re.MULTILINE)
 WHOLE_STUDY = re.compile(r"bench/run\.sh|bench netlib|geometric\.py ellipsoid")
 READS_NETLIB = re.compile(r"netlib|bench/")
 STICK = ("kennington", "large/rail507")
-# Left to itself, Dask learns its own address by routing towards a public one.
-DASK = (
-    "from distributed.comm.inproc import global_manager; global_manager._ip = '127.0.0.1'; "
-    "from distributed.cli.dask_{} import main; main()"
-)
-LOOPBACK = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
 
 
 def stand_ins(checkout, stick, port):
     """For placeholders, and for what would change the system or need other machines."""
-    scheduler, worker = (shlex.quote(DASK.format(role)) for role in ("scheduler", "worker"))
+    scheduler, worker = (shlex.join(dask_arguments(role)) for role in ("scheduler", "worker"))
     return {
         "/path/to/sparselp": str(checkout),
         "path/to/sparselp": str(checkout),
         "/media/stick": str(stick),
         "sudo apt-get install": "apt-get install --simulate",
-        "dask scheduler": f"exec python -c {scheduler} {LOOPBACK} --port {port}",
-        "dask worker": f"exec python -c {worker} {LOOPBACK} --no-nanny",
+        "dask scheduler": f"exec python {scheduler} --port {port}",
+        "dask worker": f"exec python {worker} --no-nanny",
         "SCHEDULER:8786": f"127.0.0.1:{port}",
         "bench large": "bench gallery/transport:3",
     }

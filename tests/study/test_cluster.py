@@ -9,26 +9,20 @@ import pytest
 import sparselp
 from sparselp.cli import main
 from sparselp.study.journal import load_study
+from tests.study.loopback import dask_arguments
 
 distributed = pytest.importorskip("distributed")
-
-# Left to itself, Dask learns its own address by routing towards a public one.
-DASK = (
-    "from distributed.comm.inproc import global_manager; global_manager._ip = '127.0.0.1'; "
-    "from distributed.cli.dask_{} import main; main()"
-)
-LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 
 def test_a_study_survives_the_death_of_a_worker(workplace, launch, gate, wait_until):
     contact = workplace / "scheduler.json"
-    launch("-c", DASK.format("scheduler"), *LOOPBACK, "--port", "0", "--scheduler-file", contact)
+    launch(*dask_arguments("scheduler"), "--port", "0", "--scheduler-file", contact)
     wait_until(lambda: contact.exists() and contact.read_text().endswith("}"))
     address = json.loads(contact.read_text())["address"]
     workers = {}
     for name in ("first", "second"):
         options = ["--no-nanny", "--nthreads", "2", "--name", name, "--local-directory", name]
-        workers[name] = launch("-c", DASK.format("worker"), address, *LOOPBACK, *options)
+        workers[name] = launch(*dask_arguments("worker"), address, *options)
     with distributed.Client(address) as client:
         client.wait_for_workers(2, timeout=120)
 
