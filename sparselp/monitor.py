@@ -37,6 +37,7 @@ class Monitor:
         self._table = IterationTable()
         self._phases: list[str] = []
         self._phase_start = self._start
+        self.work = 0.0
         self.iterations = 0
         self.crossover_pivots = 0
         self.linear_solver: str | None = None
@@ -64,6 +65,14 @@ class Monitor:
             raise Stopped(Status.INTERRUPTED)
         if self.seconds_left <= 0:
             raise Stopped(Status.TIME_LIMIT)
+
+    def spend(self, work: float) -> None:
+        """Count work just done, then ``check``. A unit is about a nanosecond of one core.
+
+        It comes from counts of operations, never from a clock, so choices may rest on it.
+        """
+        self.work += work
+        self.check()
 
     def proceed(self) -> None:
         """Ask leave for one more iteration: ``check``, and the iteration limit too."""
