@@ -14,8 +14,8 @@ netlib)
         --report "$out.html" --profile "$out-profile.svg" "$@" ;;
 kennington)
     set -- kennington --solvers "auto,karmarkar,$highs" --time-limit 120 "$@" ;;
-large)
-    set -- large --solvers "auto,$highs" --time-limit 120 "$@" ;;
+large | hard)
+    set -- "$recipe" --solvers "auto,$highs" --time-limit 120 "$@" ;;
 crossover)
     set -- netlib kennington --time-limit 120 \
         --solvers auto:crossover=True:label=sparselp,highs-ipx:crossover=True:label=highs-ipx "$@" ;;
