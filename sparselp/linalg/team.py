@@ -14,6 +14,7 @@ Helpers never touch Python. An idle one spins briefly, then sleeps, and in the e
 import os
 import threading
 from collections.abc import Callable
+from typing import Any
 
 import cython
 from cython.cimports.cpython.pythread import PyThread_allocate_lock, PyThread_release_lock
@@ -40,7 +41,7 @@ SLEEP_MICROSECONDS = cython.declare(cython.longlong, 200_000)
 class Team:
     """``size`` threads, the caller included."""
 
-    def __cinit__(self, size: Index) -> None:
+    def __init__(self, size: Index) -> None:
         self.size = max(size, 1)
         memory: cython.p_void = calloc(1, cython.sizeof(Board) + self.size * cython.sizeof(Helper))
         if not memory:
@@ -101,7 +102,7 @@ _teams = threading.local()
 
 def team_of(threads: int) -> Team:
     """The calling thread's team of this size. Kernels share it, so their helpers never compete."""
-    teams = _teams.__dict__
+    teams: dict[Any, Team] = _teams.__dict__
     if threads not in teams:
         teams[threads] = Team(threads)
     return teams[threads]
