@@ -1,5 +1,6 @@
-"""Minimum-cost circulations, exactly, by Tardos's strongly polynomial algorithm."""
+"""Tardos's exact algorithms: minimum-cost circulations, and general LPs with a small matrix."""
 
 from sparselp.network.circulation import Circulation, min_cost_circulation
+from sparselp.network.tardos_general import ExactSolution, tardos_lp
 
-__all__ = ["Circulation", "min_cost_circulation"]
+__all__ = ["Circulation", "ExactSolution", "min_cost_circulation", "tardos_lp"]

@@ -46,11 +46,11 @@ def min_cost_circulation(tails: Any, heads: Any, cost: Any, lower: Any, upper: A
     Arc k runs from node ``tails[k]`` to node ``heads[k]``, numbered from 0. Costs and bounds are
     integers of any size, bounds may be infinite, and a scalar stands for every arc.
     """
-    tails = _integers("tails", tails, None)
-    heads = _integers("heads", heads, len(tails))
-    cost = _integers("cost", cost, len(tails))
-    lower = _integers("lower", lower, len(tails), -math.inf)
-    upper = _integers("upper", upper, len(tails), math.inf)
+    tails = integers("tails", tails, None)
+    heads = integers("heads", heads, len(tails))
+    cost = integers("cost", cost, len(tails))
+    lower = integers("lower", lower, len(tails), -math.inf)
+    upper = integers("upper", upper, len(tails), math.inf)
     nodes = sorted({*tails, *heads})
     for node in nodes[:1] + nodes[-1:]:
         if not 0 <= node < MAX_NODES:
@@ -114,8 +114,8 @@ def _shortest_paths(
     return distance, cycle
 
 
-def _integers(
-    label: str, values: Any, size: int | None, infinity: float | None = None
+def integers(
+    label: str, values: Any, size: int | None, infinity: float | None = None, of: str = "arcs"
 ) -> list[Any]:
     """Python integers, and ``infinity`` where that is allowed."""
     if not np.iterable(values):
@@ -134,5 +134,5 @@ def _integers(
             raise ValueError(f"{label}[{index}] is {value!r}, but must be {allowed}")
         listed.append(whole)
     if size is not None and len(listed) != size:
-        raise ValueError(f"{label} has {len(listed)} entries, but there are {size} arcs")
+        raise ValueError(f"{label} has {len(listed)} entries, but there are {size} {of}")
     return listed
