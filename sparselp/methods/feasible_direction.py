@@ -21,11 +21,12 @@ from sparselp.methods.context import Context
 from sparselp.monitor import Monitor, Stopped
 from sparselp.outcome import Outcome
 from sparselp.problem import Problem
-from sparselp.result import Status
-from sparselp.vertex.primal import PrimalPushes
-from sparselp.vertex.pushing import push
-from sparselp.vertex.rays import Ray, farkas_ray, improving_ray
-from sparselp.vertex.working import Halt, WorkingLP
+from sparselp.result import AT_LOWER, AT_UPPER, BASIC, Status
+from sparselp.vertex.pushing import Pushes
+from sparselp.vertex.rays import Evidence, Rays
+from sparselp.vertex.simplex import claim, working_lp
+from sparselp.vertex.tableau import combine_columns, combine_rows
+from sparselp.vertex.working import WorkingLP
 
 # Each edge in a direction costs a solve to purify, and the less profitable ones rarely repay it.
 EDGES = 16
@@ -43,10 +44,11 @@ PATIENCE = 100
 
 @np.errstate(all="ignore")  # A nearly singular basis may overflow. The result is verified.
 def run(problem: Problem, context: Context) -> Outcome:
-    lp = WorkingLP(problem, context.monitor)
+    lp = working_lp(problem, context.monitor)
+    lp.load(problem)
     lp.factor()
-    lp.place(np.abs(lp.upper) < np.abs(lp.lower))
-    descent = Descent(lp, context.monitor)
+    lp.restore()
+    descent = Descent(lp, context.monitor, problem.offset)
     claims = []
     try:
         for widening, tolerance in STAGES:
@@ -54,8 +56,8 @@ def run(problem: Problem, context: Context) -> Outcome:
             if context.accepts(claims[-1]):
                 return claims[-1]
     except Stopped as stop:
-        lp.restore()
-        return lp.outcome(stop.status)
+        descent.restore()
+        return claim(lp, stop.status)
     best = min(claims, key=context.error)
     return replace(best, status=Status.INACCURATE, ray=None, message="no direction made progress")
 
@@ -63,60 +65,72 @@ def run(problem: Problem, context: Context) -> Outcome:
 class Descent:
     """The iteration, on the basis of ``lp``."""
 
-    def __init__(self, lp: WorkingLP, monitor: Monitor) -> None:
-        self.lp, self.monitor = lp, monitor
+    def __init__(self, lp: WorkingLP, monitor: Monitor, offset: float) -> None:
+        self.lp, self.arrays, self.monitor, self.offset = lp, lp.arrays(), monitor, offset
+        self.pushes = Pushes(lp)
         self.random = np.random.default_rng(0)
-        self.improving: Ray | None = None
-        self.squared_lengths = np.ones(lp.x.size)
+        self.improving: Vector | None = None
+        self.squared_lengths = np.ones(lp.size)
 
     def stage(self, widening: float, tolerance: float) -> Outcome:
         """Descend within the widened bounds, and claim what the basis says for the true ones."""
-        lp = self.lp
-        lower, upper = self._widened(widening * self._unit())
-        pushes = PrimalPushes(lp, 0.1 * tolerance, 0.0, 0.5 * tolerance)
+        lp, at = self.lp, self.arrays
+        margin = widening * self._unit() * self.random.uniform(1, 2, lp.size)
+        margin *= at.true_lower < at.true_upper
         best, idle = (np.inf, np.inf), 0
         while idle < PATIENCE + lp.rows:
+            lower, upper = at.true_lower - margin, at.true_upper + margin
             violations = self._price(lower, upper, tolerance * self._unit())
-            pushes.tolerance = 0.1 * tolerance * self._unit()
+            lp.primal_tolerance = 0.1 * tolerance * self._unit()
             edges = self._steepest_edges(tolerance)
             if edges.size == 0:
                 break
-            infeasibility = float(np.maximum(lower - lp.x, lp.x - upper)[violations != 0].sum())
+            infeasibility = float(np.maximum(lower - at.x, at.x - upper)[violations != 0].sum())
             standing = (infeasibility, lp.objective())
             best, idle = (standing, 0) if standing < best else (best, idle + 1)
             self.monitor.proceed()
             step = self._move(edges)
-            self._purify(pushes, edges)
-            self.monitor.record(lp.objective(), primal_infeasibility=infeasibility, step=step)
-        farkas = farkas_ray(lp, violations[lp.basic]) if violations.any() else None
-        lp.restore()
-        if farkas and (farkas.convincing or farkas.error < lp.primal_infeasibility()):
-            return lp.outcome(Status.INFEASIBLE, farkas.vector)
+            self._purify(edges, 0.5 * tolerance)
+            objective = lp.objective() + self.offset
+            self.monitor.record(objective, primal_infeasibility=infeasibility, step=step)
+        rays = Rays(lp)
+        evidence = rays.from_violations(lp, violations[at.basic])
+        self.restore()
+        if evidence != Evidence.NO_RAY:
+            return claim(lp, Status.INFEASIBLE, rays.farkas_ray(lp))
         if self.improving is not None:
-            return lp.outcome(Status.UNBOUNDED, self.improving.vector)
-        return lp.outcome(Status.OPTIMAL)
+            return claim(lp, Status.UNBOUNDED, self.improving)
+        return claim(lp, Status.OPTIMAL)
+
+    def restore(self) -> None:
+        self._note_sides(self.arrays.true_lower, self.arrays.true_upper)
+        self.lp.primal_stale = self.lp.dual_stale = True
+        self.lp.restore()
 
     def _unit(self) -> float:
-        return max(1.0, largest(self.lp.x) / LARGE)
+        return max(1.0, largest(self.arrays.x) / LARGE)
 
-    def _widened(self, widening: float) -> tuple[Vector, Vector]:
-        lower, upper = self.lp.true_lower, self.lp.true_upper
-        margin = widening * self.random.uniform(1, 2, lower.size) * (lower < upper)
-        return lower - margin, upper + margin
+    def _note_sides(self, lower: Vector, upper: Vector) -> None:
+        """A variable that reached the bound it violated is on the other side of its true range."""
+        at = self.arrays
+        sides = np.where(upper - at.x < at.x - lower, AT_UPPER, AT_LOWER)
+        np.copyto(at.status, sides, "unsafe", where=at.status != BASIC)
 
     def _price(self, lower: Vector, upper: Vector, excused: float) -> Vector:
         """Compute the vertex and its reduced costs; return +1 or -1 for each violated bound.
 
         If there are any, those are the costs, and such a variable may go as far as that bound.
         """
-        lp = self.lp
-        lp.lower[:], lp.upper[:] = lower, upper
-        lp.place(lp.nearer_upper())
-        low, high = lp.x < lower - excused, lp.x > upper + excused
-        lp.lower[low], lp.upper[low] = -np.inf, lower[low]
-        lp.lower[high], lp.upper[high] = upper[high], np.inf
+        lp, at = self.lp, self.arrays
+        self._note_sides(lower, upper)
+        at.lower[:], at.upper[:] = lower, upper
+        lp.place()
+        lp.solve_primal()
+        low, high = at.x < lower - excused, at.x > upper + excused
+        at.lower[low], at.upper[low] = -np.inf, lower[low]
+        at.lower[high], at.upper[high] = upper[high], np.inf
         violations = high.astype(float) - low
-        lp.cost[:] = violations if violations.any() else lp.true_cost
+        at.cost[:] = violations if violations.any() else at.true_cost
         lp.solve_dual()
         return violations
 
@@ -125,10 +139,9 @@ class Descent:
 
         For r of standard normals, (rᵀB⁻¹a)² has the mean ‖B⁻¹a‖², so one solve samples them all.
         """
-        lp = self.lp
-        sample = lp.combine_rows(self.random.standard_normal(lp.rows))
+        sample = combine_rows(self.lp, self.random.standard_normal(self.lp.rows))
         self.squared_lengths += FRESHNESS * (1 + sample**2 - self.squared_lengths)
-        profits = lp.profits()
+        profits = self.lp.profits()
         edges = np.flatnonzero(profits > tolerance)
         slopes = profits[edges] ** 2 / self.squared_lengths[edges]
         return edges[np.argsort(-slopes, kind="stable")[:EDGES]]
@@ -138,27 +151,25 @@ class Descent:
 
         Return how far the fastest of the edges' own variables moved.
         """
-        lp = self.lp
-        direction = np.zeros(lp.x.size)
-        weights = -lp.z[edges] / self.squared_lengths[edges]
+        lp, at = self.lp, self.arrays
+        direction = np.zeros(lp.size)
+        weights = -at.z[edges] / self.squared_lengths[edges]
         direction[edges] = weights / largest(weights)
-        direction[lp.basic] = -lp.factors.solve(lp.matrix @ direction)
+        direction[at.basic] = -combine_columns(lp, direction)
         moving = np.flatnonzero(np.abs(direction) > LEAST_RATE)
         rate = direction[moving]
-        limit = np.where(rate > 0, lp.upper[moving], lp.lower[moving])
-        step = max(float(((limit - lp.x[moving]) / rate).min(initial=np.inf)), 0.0)
+        limit = np.where(rate > 0, at.upper[moving], at.lower[moving])
+        step = max(float(((limit - at.x[moving]) / rate).min(initial=np.inf)), 0.0)
         if not step < np.inf:
             return 0.0
-        lp.x += step * direction
-        lp.find_room()
+        at.x[:] += step * direction
+        for edge in edges:
+            lp.rest(edge, at.x[edge])
         return step
 
-    def _purify(self, pushes: PrimalPushes, edges: IndexVector) -> None:
-        lp = self.lp
-        pushes.enqueue(edges)
-        while push(lp, pushes, self.monitor, crossing=False) is Halt.BLOCKED:
-            ray = improving_ray(lp, pushes.blocked)
-            if ray.convincing:  # Only a feasible point is wanted from here on.
-                self.improving = ray
-                lp.true_cost[:] = 0.0
-            pushes.level_blocked()
+    def _purify(self, edges: IndexVector, least_profit: float) -> None:
+        ray = self.pushes.push_primals(edges, 0.0, least_profit)
+        if ray is not None:  # Only a feasible point is wanted from here on.
+            self.improving = ray
+            self.arrays.true_cost[:] = 0.0
+            self.pushes.push_primals(edges, 0.0, np.inf)

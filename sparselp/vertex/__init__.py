@@ -1,5 +1,5 @@
 """Everything that works on a basis: simplex, crossover and purification.
 
-Python steers, on the arrays of a ``WorkingLP``. The compiled kernels (``tableau``, ``dual``,
-``primal``) pivot on those same arrays until the factors wear out or something needs a decision.
+``working`` holds a basis and its solution, on the scaled ``matrix`` and ``data``. ``dual`` and
+``primal`` take single steps on it, and ``stages`` steers them to an answer.
 """

@@ -17,41 +17,31 @@ import numpy as np
 from sparselp.monitor import Monitor, Stopped
 from sparselp.outcome import Outcome
 from sparselp.problem import Problem
-from sparselp.vertex.dual import DualPushes
-from sparselp.vertex.primal import PrimalPushes
-from sparselp.vertex.pushing import load_point, push
-from sparselp.vertex.simplex import Simplex
-from sparselp.vertex.start import crash
-from sparselp.vertex.working import WorkingLP
+from sparselp.result import FREE_AT_ZERO
+from sparselp.vertex.pushing import Pushes, make_complementary
+from sparselp.vertex.simplex import finish, working_lp
+from sparselp.vertex.start import crash, load_point
 
 # How far a push may overshoot a bound, and its least pivot. Simplex mends what these let slip.
 PUSH_TOLERANCE = 1e-8
 PUSH_PIVOT = 1e-5
 
 
-@np.errstate(all="ignore")  # A nearly singular basis may overflow. The result is verified.
 def crossover(problem: Problem, outcome: Outcome, monitor: Monitor) -> Outcome:
     """An ``OPTIMAL`` vertex with its basis, or another status if there is none to be had."""
-    lp = WorkingLP(problem, monitor)
-    load_point(lp, outcome.x)
-    _make_complementary(lp, outcome)
+    lp = working_lp(problem, monitor)
+    lp.load(problem)
+    lp.primal_tolerance = lp.dual_tolerance = PUSH_TOLERANCE
+    load_point(lp, np.ascontiguousarray(outcome.x))
+    make_complementary(lp, np.concatenate([outcome.col_dual, outcome.row_dual]))
+    pushes = Pushes(lp)
     try:
         monitor.check()
-        lp.factor(crash(lp, (lp.lower < lp.x) & (lp.x < lp.upper), monitor.check))
-        if lp.z[lp.basic].any():
-            push(lp, DualPushes(lp, PUSH_TOLERANCE), monitor)
-        if (between := lp.between_bounds()).size:
-            pushes = PrimalPushes(lp, PUSH_TOLERANCE, PUSH_PIVOT, np.inf)
-            pushes.enqueue(between)
-            push(lp, pushes, monitor)
+        crash(lp)
+        pushes.push_duals()
+        pushes.push_primals(np.flatnonzero(lp.statuses == FREE_AT_ZERO), PUSH_PIVOT, np.inf)
     except Stopped as stop:
         return Outcome(stop.status, outcome.x, outcome.row_dual, outcome.col_dual)
-    return Simplex(lp, monitor, cleanup=True).solve()
-
-
-def _make_complementary(lp: WorkingLP, outcome: Outcome) -> None:
-    z = np.nan_to_num(np.concatenate([outcome.col_dual, outcome.row_dual]) * lp.cost_scale)
-    bound = np.where(z > 0, lp.lower, lp.upper)
-    active = np.abs(lp.x - bound) <= np.abs(z)
-    lp.x[active] = bound[active]
-    lp.z[:] = np.where(active, z, 0.0)
+    finally:
+        monitor.crossover_pivots += pushes.count
+    return finish(lp, problem, monitor, cleanup=True)

@@ -1,33 +1,24 @@
 cimport cython
 
-from sparselp.cdefs cimport Doubles, Index, Indices
-from sparselp.vertex.tableau cimport Tableau
+from sparselp.cdefs cimport Index
+from sparselp.linalg.lu.storage cimport Memory, SparseVector
+from sparselp.vertex.ranking cimport Ranking
+from sparselp.vertex.working cimport WorkingLP
 
 
-cdef class PrimalRatio(Tableau):
-    cdef double length, least_pivot
+@cython.final
+cdef class PrimalSteps(Memory):
+    cdef Ranking ranking
+    cdef SparseVector projection
+    cdef Index* near
+    cdef double length, misses
 
-    cdef Index _ratio_test(self, double sign, double room) noexcept nogil
-    @cython.final
-    cdef double _slack(self, Index position, double rate) noexcept nogil
-    cdef void _move_primals(self, Index j, double step) noexcept nogil
-
-
-cdef class PrimalSimplex(PrimalRatio):
-    cdef Doubles weight
-
-    cdef void _begin(self) noexcept nogil
-    cdef int _step(self) except -1 nogil
-    @cython.final
-    cdef void _rank(self, Index j) noexcept nogil
-    cdef int _pivot(self, Index position, Index entering, double sign) except -1 nogil
-
-
-cdef class PrimalPushes(PrimalRatio):
-    cdef Indices queue
-    cdef Index done, levelled
-    cdef double least_profit
-
-    cdef int _step(self) except -1 nogil
-    cdef int _push(self, Index j) except -1 nogil
-    cdef double _reduced_cost(self, Index j) noexcept nogil
+    cdef void begin(self, WorkingLP lp) noexcept nogil
+    cdef int step(self, WorkingLP lp) except -1 nogil
+    cdef int push(self, WorkingLP lp, Index j, double least_pivot, double least_profit) except -1 nogil
+    cdef void _rank(self, WorkingLP lp, Index j) noexcept nogil
+    cdef Index _ratio_test(self, WorkingLP lp, double sign, double room, double least) noexcept nogil
+    cdef void _move_primals(self, WorkingLP lp, Index j, double step) noexcept nogil
+    cdef double _project(self, WorkingLP lp, Index entering) noexcept nogil
+    cdef int _pivot(self, WorkingLP lp, Index position, Index entering, double sign) except -1 nogil
+    cdef void _move_duals(self, WorkingLP lp, Index entering, double pivot, double weight) noexcept nogil

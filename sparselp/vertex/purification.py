@@ -18,16 +18,13 @@ from sparselp.linalg.threads import serial_blas
 from sparselp.monitor import Monitor
 from sparselp.outcome import Outcome
 from sparselp.problem import Problem, rechecked
-from sparselp.result import Basis, Status
+from sparselp.result import FREE_AT_ZERO, Basis, Status
 from sparselp.transform.scaling import Scaling
 from sparselp.transform.sense import Minimisation
 from sparselp.verify import Verifier, crossed_bounds
-from sparselp.vertex.primal import PrimalPushes
-from sparselp.vertex.pushing import load_point, push
-from sparselp.vertex.rays import improving_ray
-from sparselp.vertex.simplex import Simplex
-from sparselp.vertex.start import crash
-from sparselp.vertex.working import Halt, WorkingLP
+from sparselp.vertex.pushing import Pushes
+from sparselp.vertex.simplex import claim, finish, working_lp
+from sparselp.vertex.start import crash, load_point
 
 # How far a move may overshoot a bound, and the least reduced cost that gives it a direction.
 TOLERANCE = 1e-11
@@ -70,29 +67,23 @@ def purify(problem: Problem, x: ArrayLike, *, tol: float = 1e-7) -> Vertex:
 def _to_vertex(problem: Problem, x: Vector) -> Outcome:
     """Purify a point of a scaled minimisation. A vertex is ``INACCURATE``: it claims no optimum."""
     monitor = Monitor()
-    lp = WorkingLP(problem, monitor)
+    lp = working_lp(problem, monitor)
+    lp.load(problem)
+    lp.primal_tolerance = TOLERANCE
     load_point(lp, x)
-    lp.factor(crash(lp, (lp.lower < lp.x) & (lp.x < lp.upper), monitor.check))
-    pushes = PrimalPushes(lp, TOLERANCE, 0.0, TOLERANCE)
-    pushes.enqueue(lp.between_bounds())
-    while push(lp, pushes, monitor) is Halt.BLOCKED:
-        ray = improving_ray(lp, pushes.blocked)
-        if ray.convincing:
-            return replace(lp.outcome(Status.UNBOUNDED, ray.vector), x=x, basis=None)
-        pushes.level_blocked()
-    return _feasible_vertex(lp, monitor)
-
-
-def _feasible_vertex(lp: WorkingLP, monitor: Monitor) -> Outcome:
-    """The basis's vertex. Where x was not quite feasible, that may take some dual pivots."""
+    crash(lp)
+    ray = Pushes(lp).push_primals(np.flatnonzero(lp.statuses == FREE_AT_ZERO), 0.0, TOLERANCE)
+    if ray is not None:
+        return replace(claim(lp, Status.UNBOUNDED, ray), x=x, basis=None)
     lp.restore()
-    if lp.primal_infeasibility() > TOLERANCE:
-        lp.true_cost -= lp.z * (lp.profits() > 0)
-        mended = Simplex(lp, monitor, cleanup=True).solve()
+    if lp.primal_error > TOLERANCE:  # x was not quite feasible, which takes some dual pivots.
+        arrays = lp.arrays()
+        arrays.true_cost[:] -= arrays.z * (lp.profits() > 0)
+        lp.dual_stale = True
+        mended = finish(lp, problem, monitor, cleanup=True)
         if mended.status is Status.INFEASIBLE:
             return mended
-        return replace(mended, status=Status.INACCURATE, ray=None)
-    return lp.outcome(Status.INACCURATE)
+    return claim(lp, Status.INACCURATE)
 
 
 def _feasible_point(problem: Problem, x: ArrayLike, tol: float) -> Vector:

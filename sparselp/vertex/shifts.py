@@ -1,70 +1,110 @@
+# cython: boundscheck=False, infer_types=True, auto_pickle=False
 """Temporary changes of costs and bounds, which keep a basis feasible or break its ties."""
 
-from __future__ import annotations
-
-from functools import cached_property
-
-import numpy as np
-
-from sparselp.arrays import Vector
-from sparselp.vertex.working import WorkingLP
+import cython
+from cython.cimports.libc.math import INFINITY, fabs
+from cython.cimports.libc.stdint import uint64_t
+from cython.cimports.sparselp.cdefs import Index
+from cython.cimports.sparselp.vertex.working import AT_LOWER, AT_UPPER, BASIC, RISE, WorkingLP
 
 # Perturbations are a few tolerances wide, or Harris's test would still see ties.
-PERTURBATION = 5.0
+PERTURBATION = cython.declare(cython.double, 5.0)
 # A smaller wrong-signed reduced cost is not worth the primal infeasibility that a flip causes.
-LEAST_FLIP = 1e-5
+LEAST_FLIP = cython.declare(cython.double, 1e-5)
+# Knuth's linear congruential generator.
+MULTIPLIER = cython.declare(uint64_t, 6364136223846793005)
+INCREMENT = cython.declare(uint64_t, 1442695040888963407)
 
 
-class Shifts:
-    def __init__(self, lp: WorkingLP) -> None:
-        self.lp = lp
+def flip(lp: WorkingLP) -> cython.bint:
+    """Move each boxed variable whose reduced cost has the wrong sign to its other bound.
 
-    @cached_property
-    def _random(self) -> np.random.Generator:
-        return np.random.default_rng(0)
+    Return whether the basis is then dual feasible.
+    """
+    flipped: cython.bint = False
+    feasible: cython.bint = True
+    for j in range(lp.size):
+        if lp.profit(j) > lp.dual_tolerance:
+            if lp.upper[j] - lp.lower[j] == INFINITY:
+                feasible = False
+            elif lp.profit(j) > LEAST_FLIP:
+                lp.rest(j, lp.upper[j] if lp.z[j] < 0.0 else lp.lower[j])
+                flipped = True
+    if flipped:
+        lp.solve_primal()
+    return feasible
 
-    def flip(self) -> None:
-        """Move each boxed variable whose reduced cost has the wrong sign to its other bound."""
-        lp = self.lp
-        flipping = (lp.profits() > LEAST_FLIP) & np.isfinite(lp.upper - lp.lower)
-        if flipping.any():
-            lp.place(lp.nearer_upper() ^ flipping)
 
-    def mend_costs(self, tolerance: float) -> None:
-        """Make the basis dual feasible."""
-        lp = self.lp
-        if lp.dual_infeasibility() > tolerance:
-            self.flip()
-            wrong = np.flatnonzero(lp.profits() > tolerance)
-            mended = self._inward()[wrong] * self._margins(wrong.size, tolerance)
-            lp.cost[wrong] += mended - lp.z[wrong]
-            lp.z[wrong] = mended
+def mend_costs(lp: WorkingLP) -> None:
+    """Make the basis dual feasible."""
+    flip(lp)
+    for j in range(lp.size):
+        if lp.profit(j) > lp.dual_tolerance:
+            mended = _inward(lp, j) * _margin(lp, lp.dual_tolerance)
+            lp.cost[j] += mended - lp.z[j]
+            lp.z[j] = mended
 
-    def perturb_costs(self, tolerance: float) -> None:
-        lp = self.lp
-        sizes = self._margins(lp.x.size, PERTURBATION * tolerance) * (1 + np.abs(lp.true_cost))
-        change = self._inward() * sizes
-        lp.cost += change
-        lp.z += change
 
-    def mend_bounds(self, tolerance: float) -> None:
-        """Make the basis primal feasible."""
-        lp = self.lp
-        if lp.primal_infeasibility() > tolerance:
-            low, high = lp.x < lp.lower - tolerance, lp.x > lp.upper + tolerance
-            lp.lower[low] = lp.x[low] - self._margins(int(low.sum()), tolerance)
-            lp.upper[high] = lp.x[high] + self._margins(int(high.sum()), tolerance)
+def perturb_costs(lp: WorkingLP) -> None:
+    for j in range(lp.size):
+        size = _margin(lp, PERTURBATION * lp.dual_tolerance) * (1.0 + fabs(lp.true_cost[j]))
+        lp.cost[j] += _inward(lp, j) * size
+        lp.z[j] += _inward(lp, j) * size
 
-    def perturb_bounds(self, tolerance: float) -> None:
-        lp = self.lp
-        basic = lp.basic[lp.lower[lp.basic] < lp.upper[lp.basic]]
-        sizes = self._margins(basic.size, PERTURBATION * tolerance) * (1 + np.abs(lp.x[basic]))
-        lp.lower[basic] -= sizes
-        lp.upper[basic] += sizes
 
-    def _inward(self) -> Vector:
-        """The sign of a feasible reduced cost, or 0 for a basic, fixed or free variable."""
-        return self.lp.can_rise.astype(float) - self.lp.can_fall
+def mend_bounds(lp: WorkingLP) -> None:
+    """Make the basis primal feasible."""
+    for i in range(lp.rows):
+        j = lp.basic[i]
+        if lp.x[j] < lp.lower[j] - lp.primal_tolerance:
+            lp.lower[j] = lp.x[j] - _margin(lp, lp.primal_tolerance)
+        elif lp.x[j] > lp.upper[j] + lp.primal_tolerance:
+            lp.upper[j] = lp.x[j] + _margin(lp, lp.primal_tolerance)
 
-    def _margins(self, count: int, least: float) -> Vector:
-        return self._random.uniform(least, 2 * least, count)
+
+def perturb_bounds(lp: WorkingLP) -> None:
+    for i in range(lp.rows):
+        j = lp.basic[i]
+        if lp.lower[j] < lp.upper[j]:
+            size = _margin(lp, PERTURBATION * lp.primal_tolerance) * (1.0 + fabs(lp.x[j]))
+            lp.lower[j] -= size
+            lp.upper[j] += size
+
+
+def box_in(lp: WorkingLP) -> None:
+    """Move every bound to 0, and every missing one to ±1.
+
+    Any basis is then dual feasible, and the objective is minus the total dual infeasibility under
+    the true bounds. Free variables get a wider box, so that they are the first to go basic.
+    """
+    for j in range(lp.size):
+        no_lower: cython.bint = lp.lower[j] == -INFINITY
+        no_upper: cython.bint = lp.upper[j] == INFINITY
+        width = 1000.0 if no_lower and no_upper else 1.0
+        lp.lower[j], lp.upper[j] = -width * no_lower, width * no_upper
+
+
+def follow_costs(lp: WorkingLP) -> None:
+    """Put each nonbasic variable on the bound that its reduced cost asks for, if it has that."""
+    for j in range(lp.size):
+        if lp.status[j] != BASIC:
+            lp.status[j] = AT_UPPER if lp.z[j] < 0.0 else AT_LOWER
+    lp.place()
+    lp.solve_primal()
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _inward(lp: WorkingLP, j: Index) -> cython.double:
+    """The sign of a feasible reduced cost, or 0 for a basic, fixed or free variable."""
+    return (lp.room[j] & RISE) - (lp.room[j] >> 1)
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _margin(lp: WorkingLP, least: cython.double) -> cython.double:
+    """A random size between ``least`` and twice that."""
+    lp.seed = lp.seed * MULTIPLIER + INCREMENT
+    return least * (1.0 + (lp.seed >> 40) / 16777216.0)

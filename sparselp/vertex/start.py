@@ -1,58 +1,118 @@
-"""First bases: from a caller's statuses, or from the variables that a point holds off bounds."""
+# cython: boundscheck=False, infer_types=True, auto_pickle=False
+"""First bases: from a caller's statuses, from a point, or from a basis of the LP before an edit."""
 
-from __future__ import annotations
-
-from collections.abc import Callable
-
+import cython
 import numpy as np
+from cython.cimports.libc.math import fabs
+from cython.cimports.sparselp.cdefs import ConstDoubles, ConstFlags, ConstIndices, Index, Indices
+from cython.cimports.sparselp.linalg.lu.elimination import Elimination
+from cython.cimports.sparselp.vertex.working import BASIC, OFF_BOUNDS, WorkingLP
 from numpy.typing import ArrayLike
 
-from sparselp.arrays import IndexVector, Mask
-from sparselp.linalg.lu.elimination import Elimination
-from sparselp.result import AT_LOWER, AT_UPPER, BASIC, FREE_AT_ZERO, Basis
-from sparselp.vertex.working import WorkingLP
+from sparselp.arrays import IndexVector
+from sparselp.result import Basis
 
 # A crash may pass over doubtful pivots, since pushes bring in later whatever it leaves out.
-CRASH_THRESHOLD = 0.3
-CRASH_PIVOT = 1e-3
+CRASH_THRESHOLD = cython.declare(cython.double, 0.3)
+CRASH_PIVOT = cython.declare(cython.double, 1e-3)
+# A variable this close to a bound, relative to its size, is on it.
+ON_BOUND = cython.declare(cython.double, 1e-12)
 
 
-def warm_start(lp: WorkingLP, basis: Basis, check: Callable[[], None]) -> None:
-    """Load any statuses at all. Appended rows begin basic, and appended columns nonbasic."""
-    codes = np.concatenate(
+def checked_statuses(basis: Basis, rows: int, cols: int) -> IndexVector:
+    """The columns' statuses and then the rows'. Appended rows are basic, and columns nonbasic."""
+    return np.concatenate(
         [
-            _checked("col_status", basis.col_status, lp.cols, AT_LOWER),
-            _checked("row_status", basis.row_status, lp.rows, BASIC),
+            _checked("col_status", basis.col_status, cols, OFF_BOUNDS),
+            _checked("row_status", basis.row_status, rows, BASIC),
         ]
     )
-    basic = np.flatnonzero(codes == BASIC).astype(np.int32)
-    lp.factor(basic if basic.size == lp.rows else crash(lp, codes == BASIC, check))
-    lp.place(codes == AT_UPPER)
 
 
-def crash(lp: WorkingLP, wanted: Mask, check: Callable[[], None]) -> IndexVector:
-    """A sparse basis with as many of the wanted variables as are safely independent.
+def warm_start(lp: WorkingLP, statuses: ConstFlags) -> None:
+    """Give a new ``lp`` any statuses at all."""
+    count: Index = 0
+    for j in range(lp.size):
+        lp.status[j] = statuses[j]
+        if statuses[j] == BASIC:
+            if count < lp.rows:
+                lp.basic[count] = j
+            count += 1
+    if count != lp.rows:
+        crash(lp)
+
+
+def inherit(lp: WorkingLP, old: WorkingLP, origin: ConstIndices, same_basis: cython.bint) -> None:
+    """Give a new ``lp`` the weights of ``old``, where its variable j was ``origin[j]``, or -1.
+
+    With ``same_basis``, the basic columns are unchanged, and ``lp`` was made with the old factors.
+    """
+    place: Indices = np.empty(old.size, np.int32)
+    for j in range(lp.size):
+        if origin[j] >= 0:
+            place[origin[j]] = j
+            lp.row_weight[j] = old.row_weight[origin[j]]
+            lp.edge_weight[j], lp.reference[j] = (
+                old.edge_weight[origin[j]],
+                old.reference[origin[j]],
+            )
+    if same_basis:
+        for i in range(lp.rows):
+            lp.basic[i] = place[old.basic[i]]
+        lp.factored = old.factored
+
+
+def load_point(lp: WorkingLP, x: ConstDoubles) -> None:
+    """Take x and its row activities, with whatever is near or past a bound put on that bound.
+
+    The variables that are left between their bounds are marked basic, ready for a ``crash``.
+    """
+    for j in range(lp.size):
+        if j < lp.cols:
+            lp.x[j] = x[j] * lp.data.bound_scale / lp.data.scale[j] if fabs(x[j]) < 1e300 else 0.0
+            for k in range(lp.matrix.start[j], lp.matrix.start[j + 1]):
+                lp.x[lp.cols + lp.matrix.index[k]] += lp.matrix.value[k] * lp.x[j]
+        lp.cost[j], lp.lower[j], lp.upper[j] = lp.true_cost[j], lp.true_lower[j], lp.true_upper[j]
+        for upper in range(2):
+            if lp.x[j] > 0.5 * lp.data.upper[j] if upper else lp.x[j] < 0.5 * lp.data.lower[j]:
+                lp.reveal(j, upper)
+        near = ON_BOUND * (1.0 + fabs(lp.x[j]))
+        lp.status[j] = BASIC
+        if lp.x[j] - lp.lower[j] <= near:
+            lp.rest(j, lp.lower[j])
+        elif lp.upper[j] - lp.x[j] <= near:
+            lp.rest(j, lp.upper[j])
+
+
+def crash(lp: WorkingLP) -> None:
+    """Factor a sparse basis with as many of the variables marked basic as are safely independent.
 
     Eliminating the transpose makes the wanted columns compete for each row, so that large pivots
     win. A row that none of them gets keeps its own variable.
     """
-    basic = np.arange(lp.cols, lp.x.size, dtype=np.int32)
-    columns = np.flatnonzero(wanted[: lp.cols])
-    rows = np.flatnonzero(~wanted[lp.cols :]).astype(np.int32)
-    transpose = lp.matrix[:, columns].tocsr().T
-    winners = np.asarray(
-        Elimination(transpose, rows, CRASH_THRESHOLD, CRASH_PIVOT, check).row_of_col
-    )
-    basic[rows[winners >= 0]] = columns[winners[winners >= 0]]
-    return basic
+    columns: Indices = np.flatnonzero(lp.statuses[: lp.cols] == BASIC).astype(np.int32)
+    transpose: Elimination = Elimination(len(columns), lp.rows, lp.meter)
+    with cython.nogil:
+        for n in range(transpose.rows.count):
+            j = columns[n]
+            transpose.rows.open(n, lp.matrix.start[j + 1] - lp.matrix.start[j])
+            for k in range(lp.matrix.start[j], lp.matrix.start[j + 1]):
+                if lp.status[lp.cols + lp.matrix.index[k]] != BASIC:
+                    transpose.rows.push(n, lp.matrix.index[k], lp.matrix.value[k])
+        transpose.cols.transpose(transpose.rows, cython.NULL)
+        transpose.run(CRASH_THRESHOLD, CRASH_PIVOT)
+        for i in range(lp.rows):
+            winner = transpose.row_of_col[i]
+            lp.basic[i] = columns[winner] if winner >= 0 else lp.cols + i
+        lp.factor()
 
 
 def _checked(label: str, statuses: ArrayLike, size: int, appended: int) -> IndexVector:
     codes = np.asarray(statuses)
     if codes.ndim != 1 or codes.size > size:
         raise ValueError(f"basis.{label} has shape {codes.shape}, but the problem needs ({size},)")
-    known = np.isin(codes, (AT_LOWER, BASIC, AT_UPPER, FREE_AT_ZERO))
+    known = (codes == 0) | (codes == 1) | (codes == 2) | (codes == 3)
     if not known.all():
         at = int(known.argmin())
         raise ValueError(f"basis.{label}[{at}] is {codes[at]}, but must be 0, 1, 2 or 3")
-    return np.concatenate([codes.astype(np.int8), np.full(size - codes.size, appended)])
+    return np.concatenate([codes.astype(np.int8), np.full(size - codes.size, appended, np.int8)])

@@ -1,150 +1,353 @@
+# cython: boundscheck=False, infer_types=True, auto_pickle=False
 """The LP as pivoting sees it: minimise cost·x subject to [A, -I] x = 0 and lower ≤ x ≤ upper.
 
 The last variables are the rows' activities, so a row's bounds, status and dual are a variable's
 like any other. Costs and bounds may be shifted for a while; ``restore`` brings back the true ones.
+
+A nonbasic variable on a bound such as 1e15 would drown the digits of all the others. So the true
+bounds leave out those that are *far*, until the solution turns out to need them.
 """
 
-from __future__ import annotations
+from collections import namedtuple
 
-from enum import Enum, auto
-
+import cython
 import numpy as np
+from cython.cimports.libc.math import INFINITY, fabs
+from cython.cimports.libc.string import memcmp, memcpy
+from cython.cimports.sparselp.cdefs import Doubles, Flags, Index, Indices
+from cython.cimports.sparselp.linalg.lu.factors import Factors
+from cython.cimports.sparselp.linalg.lu.storage import BytePointer, Memory, Meter, SparseVector
+from cython.cimports.sparselp.vertex.data import ScaledData
+from cython.cimports.sparselp.vertex.matrix import Matrix
+from cython.cimports.sparselp.vertex.working import (
+    AT_LOWER,
+    AT_UPPER,
+    BASIC,
+    FALL,
+    OFF_BOUNDS,
+    RISE,
+)
 
-from sparselp.arrays import IndexVector, Mask, Vector
-from sparselp.linalg.lu.basis import with_diagonal
-from sparselp.linalg.lu.factors import Factors
-from sparselp.monitor import Monitor
-from sparselp.outcome import Outcome
+from sparselp.arrays import Vector
 from sparselp.problem import Problem
-from sparselp.result import AT_LOWER, AT_UPPER, BASIC, FREE_AT_ZERO, Basis, Status
+from sparselp.result import Basis
 
-# Costs are scaled to a geometric mean in this range, where absolute tolerances suit them.
-TYPICAL_COST = (1.0, 64.0)
-# What Python does around one factorisation, in a kernel's operations.
-CALL_OVERHEAD = 1e5
-
-
-class Halt(Enum):
-    """Why a kernel handed back."""
-
-    DONE = auto()  # nothing is left to pivot on
-    PAUSED = auto()  # the slice is over
-    WORN = auto()  # the basis wants new factors
-    BLOCKED = auto()  # a ratio test found no pivot: there may be a ray
+# A pivot's values in its row and in its column differ by this share only if the factors decayed.
+DISAGREEMENT = cython.declare(cython.double, 1e-7)
+# A smaller value of a basic variable is a rounding error.
+NOISE = cython.declare(cython.double, 1e-14)
+# Residuals are multiplied by this, or the solves would drop them as noise.
+LIFT = cython.declare(cython.double, 2.0**14)
+# A correction this small, relative to x, leaves an error that needs no further one.
+SMALL_CORRECTION = cython.declare(cython.double, 1e-6)
 
 
-class WorkingLP:
-    """A basis, its factors, and the point ``x`` and reduced costs ``z`` that go with them.
+Arrays = namedtuple("Arrays", "true_cost true_lower true_upper cost lower upper x z status basic")
 
-    Kernels hold views of the arrays, so these are only ever changed in place. ``can_rise`` and
-    ``can_fall`` mark the nonbasic variables that have room to move.
+
+class WorkingLP(Memory):
+    """A basis, its factors and pricing weights, and its point ``x`` and reduced costs ``z``.
+
+    It begins with the rows' own variables basic. ``room`` says which ways a nonbasic variable can
+    move. One unit of variable j is ``scale[j]`` of the problem's.
     """
 
-    def __init__(self, problem: Problem, monitor: Monitor) -> None:
-        self.problem = problem
-        self.rows, self.cols = problem.shape
-        self.matrix = with_diagonal(problem.A, -1.0)
-        self.by_row = self.matrix.tocsr()
-        self.cost_scale = _cost_scale(problem.c)
-        self.true_cost = np.concatenate([problem.c * self.cost_scale, np.zeros(self.rows)])
-        self.true_lower = np.concatenate([problem.col_lower, problem.row_lower])
-        self.true_upper = np.concatenate([problem.col_upper, problem.row_upper])
-        self.cost = self.true_cost.copy()
-        self.lower, self.upper = self.true_lower.copy(), self.true_upper.copy()
-        size = self.cost.size
-        self.x, self.z = np.zeros(size), np.zeros(size)
-        self.can_rise, self.can_fall = np.zeros(size, bool), np.zeros(size, bool)
-        self.basic = np.arange(self.cols, size, dtype=np.int32)
-        overhead = CALL_OVERHEAD + 4 * self.matrix.nnz + 15 * size
-        self.factors = Factors(self.matrix, overhead, monitor.check)
-        self._columns_as_rows = self.matrix.T
+    def __init__(
+        self, problem: Problem, scale: Vector, meter: Meter, factors: Factors | None = None
+    ) -> None:
+        self.matrix = Matrix(problem.A, scale)
+        self.rows, self.cols, self.size = self.matrix.rows, self.matrix.cols, self.matrix.size
+        self.data, self.meter = ScaledData(self.cols, scale), meter
+        stride: cython.Py_ssize_t = self.size + 1
+        self.vectors = np.zeros(10 * stride)
+        vectors: Doubles = self.vectors
+        first = cython.address(vectors[0])
+        self.true_cost, self.true_lower, self.true_upper = first, first + stride, first + 2 * stride
+        self.cost, self.lower = first + 3 * stride, first + 4 * stride
+        self.upper, self.x, self.z = first + 5 * stride, first + 6 * stride, first + 7 * stride
+        self.row_weight, self.edge_weight = first + 8 * stride, first + 9 * stride
+        self.statuses = np.empty(self.size, np.int8)
+        self.basic_variables = np.empty(self.rows, np.int32)
+        statuses: Flags = self.statuses
+        basic: Indices = self.basic_variables
+        self.status = cython.cast(BytePointer, cython.address(statuses[0]))
+        self.basic = cython.address(basic[0])
+        self.room, self.reference = self.flags(self.size), self.flags(self.size)
+        for j in range(self.size):
+            self.row_weight[j], self.status[j] = 1.0, OFF_BOUNDS if j < self.cols else BASIC
+        for i in range(self.rows):
+            self.basic[i] = self.cols + i
+        overhead = 3.0 * self.matrix.start[self.size] + 10.0 * self.size
+        self.factors = factors or Factors(self.rows, overhead, meter)
+        self.column, self.multipliers = SparseVector(self.rows), SparseVector(self.rows)
+        self.factored = self.decayed = False
+        self.primal_stale = self.dual_stale = self.edges_stale = True
+        self.seed = self.revealed = 0
 
-    def factor(self, basic: IndexVector | None = None) -> None:
-        """Factor the basis, or a new one. Variables that a repair drives out keep their values."""
-        self.basic[:] = self.factors.factor(self.basic if basic is None else basic)
-        self.find_room()
+    def load(self, problem: Problem) -> cython.int:
+        """Take the costs and bounds of a problem with this matrix, for the present statuses."""
+        self.data.load(problem)
+        size = self.size * cython.sizeof(cython.double)
+        if memcmp(self.true_cost, self.data.cost, size):
+            memcpy(self.true_cost, self.data.cost, size)
+            self.dual_stale = True
+        if self.data.new_bounds or self.primal_stale:
+            self.hide_far_bounds(False)
+        return 0
 
-    def find_room(self) -> None:
-        np.less(self.x, self.upper, out=self.can_rise)
-        np.greater(self.x, self.lower, out=self.can_fall)
-        self.can_rise[self.basic] = self.can_fall[self.basic] = False
+    def hide_far_bounds(self, even_in_use: cython.bint) -> None:
+        """One that a variable rests on stays, unless ``even_in_use`` and it has no reduced cost."""
+        self.primal_stale, self.has_far_bounds = True, False
+        for j in range(self.size):
+            self.true_lower[j], self.true_upper[j] = self.data.lower[j], self.data.upper[j]
+            for upper in range(2):
+                if self.is_far(j, upper):
+                    self.has_far_bounds = True
+                    if self.status[j] == (AT_UPPER if upper else AT_LOWER):
+                        if not (even_in_use and fabs(self.z[j]) <= self.dual_tolerance):
+                            continue
+                        self.status[j], self.x[j] = OFF_BOUNDS, 0.0
+                    if upper:
+                        self.true_upper[j] = INFINITY
+                    else:
+                        self.true_lower[j] = -INFINITY
 
-    def place(self, at_upper: Mask) -> None:
-        """Put the nonbasic variables on the given side, else on their other bound, else at 0."""
-        at_upper = (at_upper | (self.lower == -np.inf)) & (self.upper < np.inf)
-        self.x[:] = np.where(at_upper, self.upper, self.lower)
-        self.x[self.x == -np.inf] = 0.0
-        self.find_room()
-        self.solve_primal()
+    def is_far(self, j: Index, upper: cython.bint) -> cython.bint:
+        low, high = self.data.lower[j], self.data.upper[j]
+        bound, other = (high, low) if upper else (-low, -high)
+        return (self.data.far < bound) & (bound < INFINITY) & (1e3 * other < bound)
 
-    def nearer_upper(self) -> Mask:
-        return self.upper - self.x < self.x - self.lower
+    def reveal(self, j: Index, upper: cython.bint) -> cython.bint:
+        """Bring back a far bound. Return whether it was hidden."""
+        given = self.data.upper[j] if upper else self.data.lower[j]
+        true, working = (self.true_upper, self.upper) if upper else (self.true_lower, self.lower)
+        if true[j] == given:
+            return False
+        true[j] = working[j] = given
+        self.revealed += 1
+        return True
 
-    def between_bounds(self) -> IndexVector:
-        """The nonbasic variables that are on no bound."""
-        return np.flatnonzero(self.can_rise & self.can_fall)
+    def factor(self) -> cython.int:
+        """Factor ``basic``. Variables that a repair drives out keep their values."""
+        self.factors.decompose(
+            self.matrix.start, self.matrix.index, self.matrix.value, self.cols, self.basic
+        )
+        self.factored, self.decayed = True, False
+        basic_count: Index = 0
+        for j in range(self.size):
+            basic_count += self.status[j] == BASIC
+        repaired: cython.bint = basic_count != self.rows
+        for i in range(self.rows):
+            repaired |= self.status[self.basic[i]] != BASIC
+        if repaired:
+            for j in range(self.size):
+                if self.status[j] == BASIC:
+                    self.rest(j, self.x[j])
+            for i in range(self.rows):
+                _make_basic(self, self.basic[i])
+            self.primal_stale = self.dual_stale = self.edges_stale = True
+        return 0
+
+    def rest(self, j: Index, value: cython.double) -> None:
+        """Leave a nonbasic variable at this value."""
+        room: cython.int = RISE * (value < self.upper[j]) + FALL * (value > self.lower[j])
+        if (room != 0) != (self.room[j] != 0):
+            self.matrix.set_movable(j, room != 0)
+        self.x[j], self.room[j] = value, room
+        if room == RISE + FALL:
+            self.status[j] = OFF_BOUNDS
+        elif room == FALL or (room == 0 and self.status[j] == AT_UPPER):
+            self.status[j] = AT_UPPER
+        else:
+            self.status[j] = AT_LOWER
+
+    def place(self) -> None:
+        """Put each nonbasic variable on its own or else its nearest bound; a free one at 0."""
+        for j in range(self.size):
+            status, lower, upper = self.status[j], self.lower[j], self.upper[j]
+            if status == BASIC:
+                continue
+            if status == OFF_BOUNDS and upper - self.x[j] < self.x[j] - lower:
+                status = AT_UPPER
+            if upper < INFINITY and (status == AT_UPPER or lower == -INFINITY):
+                self.rest(j, upper)
+            else:
+                self.rest(j, lower if lower > -INFINITY else 0.0)
+        self.meter.work += 3 * self.size
+
+    def refine_primal(self) -> cython.double:
+        """Move the basic variables so that the rows hold. Return the largest relative move."""
+        self.column.clear()
+        residual, start = self.column.value, self.matrix.start
+        index, value = self.matrix.index, self.matrix.value
+        for j in range(self.cols):
+            times = LIFT * self.x[j]
+            if times != 0.0:
+                for k in range(start[j], start[j + 1]):
+                    residual[index[k]] -= times * value[k]
+        for i in range(self.rows):
+            residual[i] += LIFT * self.x[self.cols + i]
+        self.column.find_nonzeros(NOISE)
+        self.factors.forward(self.column)
+        self.factors.backward(self.column)
+        largest = 0.0
+        for n in range(self.column.count):
+            i = self.column.index[n]
+            j, move = self.basic[i], residual[i] / LIFT
+            moved = self.x[j] + move
+            self.x[j] = moved if fabs(moved) > NOISE else 0.0
+            if fabs(move) > largest * (1.0 + fabs(moved)):
+                largest = fabs(move) / (1.0 + fabs(moved))
+        self.meter.work += start[self.size] // 2 + 4 * self.size
+        return largest
 
     def solve_primal(self) -> None:
-        self.x[self.basic] = 0.0
+        for i in range(self.rows):
+            self.x[self.basic[i]] = 0.0
         self.refine_primal()
 
-    def refine_primal(self) -> None:
-        self.x[self.basic] -= self.factors.solve(self.matrix @ self.x)
+    def refine_dual(self) -> cython.double:
+        """Move the duals so that the basic reduced costs vanish. Return the largest remnant."""
+        if not self.matrix.has_rows:
+            self.matrix.build_rows(self.room)
+        self.multipliers.clear()
+        for i in range(self.rows):
+            self.multipliers.value[i] = self.z[self.basic[i]]
+        self.multipliers.find_nonzeros(NOISE)
+        self.factors.transposed(self.multipliers)
+        self.meter.work += self.matrix.subtract_rows(self.multipliers, self.z) + 4 * self.rows
+        largest = 0.0
+        for i in range(self.rows):
+            largest = max(largest, fabs(self.z[self.basic[i]]))
+        return largest
 
     def solve_dual(self) -> None:
-        self.z[:] = self.cost
+        memcpy(self.z, self.cost, self.size * cython.sizeof(cython.double))
         self.refine_dual()
-
-    def refine_dual(self) -> None:
-        """Move the duals so that the basic reduced costs, which hold the residual, vanish."""
-        self.z -= self.combine_rows(self.z[self.basic])
-
-    def combine_rows(self, weights: Vector) -> Vector:
-        """The weighted sum of the rows of the tableau B⁻¹[A, -I]."""
-        return self._columns_as_rows @ self.factors.solve_transposed(weights)
 
     def restore(self) -> None:
-        """The refined basic solution for the true costs and bounds."""
-        at_upper = self.nearer_upper()
-        self.cost[:] = self.true_cost
-        self.lower[:], self.upper[:] = self.true_lower, self.true_upper
-        self.place(at_upper)
-        self.refine_primal()
-        self.solve_dual()
-        self.refine_dual()
+        """The refined basic solution for the true costs and bounds, and its two errors."""
+        size = self.size * cython.sizeof(cython.double)
+        if self.primal_stale:
+            memcpy(self.lower, self.true_lower, size)
+            memcpy(self.upper, self.true_upper, size)
+            self.place()
+            if not self.largest_x < 1e100:
+                self.solve_primal()
+            for _ in range(3):
+                if self.refine_primal() < SMALL_CORRECTION:
+                    break
+            if self.has_far_bounds:
+                for i in range(self.rows):
+                    j = self.basic[i]
+                    if not self.data.lower[j] <= self.x[j] <= self.data.upper[j]:
+                        self.reveal(j, self.x[j] > self.data.upper[j])
+            self.measure_primal()
+        if self.dual_stale:
+            memcpy(self.cost, self.true_cost, size)
+            memcpy(self.z, self.cost, size)
+            if self.refine_dual() > NOISE:
+                self.refine_dual()
+        self.measure_dual()
+        self.primal_stale = self.dual_stale = False
 
-    def primal_infeasibility(self) -> float:
-        x = self.x[self.basic]
-        violation = np.maximum(self.lower[self.basic] - x, x - self.upper[self.basic])
-        return float(violation.max(initial=0.0))
+    def measure_primal(self) -> None:
+        error = largest = total = 0.0
+        for i in range(self.rows):
+            j = self.basic[i]
+            error = max(error, max(self.lower[j] - self.x[j], self.x[j] - self.upper[j]))
+            largest = max(largest, fabs(self.x[j]))
+            total += self.x[j]
+        finite: cython.bint = fabs(total) < INFINITY
+        self.primal_error = error if finite else INFINITY
+        self.largest_x = largest if finite else INFINITY
+
+    def measure_dual(self) -> None:
+        error = largest = 0.0
+        for j in range(self.size):
+            error = max(error, self.profit(j))
+        for j in range(self.cols, self.size):
+            largest = max(largest, fabs(self.z[j]))
+        self.dual_error, self.largest_y = error, largest
+
+    def load_column(self, j: Index) -> None:
+        """B⁻¹ times column j, in ``column``, ready for an ``exchange``."""
+        self.column.clear()
+        self.matrix.add_column(self.column, j, 1.0)
+        self.factors.load_spike(self.column)
+        self.factors.backward(self.column)
+
+    def load_row(self) -> None:
+        """The row of the tableau that goes with ``multipliers``, packed in the matrix."""
+        if not self.matrix.has_rows:
+            self.matrix.build_rows(self.room)
+        self.meter.work += self.matrix.price(self.multipliers)
+
+    def move_duals(self, step: cython.double) -> None:
+        """Subtract ``step`` times the loaded row from the reduced costs."""
+        if step != 0.0:
+            for k in range(self.matrix.count):
+                self.z[self.matrix.variables[k]] -= step * self.matrix.entries[k]
+
+    def exchange(
+        self, position: Index, entering: Index, pivot: cython.double, again: cython.double
+    ) -> cython.int:
+        """Make the loaded column basic, given its pivot as computed in two ways.
+
+        The caller then brings the leaving variable to ``rest``. Return 0 if the pivot is not to be
+        trusted. Updated factors are then ``decayed``; with new ones, pass over this candidate.
+        """
+        allowed = DISAGREEMENT if self.factors.updates else 1e-3
+        if fabs(pivot - again) < allowed * fabs(pivot) and self.factors.update(position, pivot):
+            self.basic[position] = entering
+            _make_basic(self, entering)
+            return 1
+        self.decayed = self.factors.updates > 0
+        return 0
+
+    def arrays(self) -> Arrays:
+        """Views for Python code, which may change them in place."""
+        vectors = self.vectors.reshape(10, -1)[:8, :-1]
+        return Arrays._make([*vectors, self.statuses, self.basic_variables])
 
     def profits(self) -> Vector:
-        """How fast each nonbasic variable can lower the objective: its dual infeasibility."""
-        return np.maximum(-self.z * self.can_rise, self.z * self.can_fall).clip(min=0.0)
-
-    def dual_infeasibility(self) -> float:
-        return float(self.profits().max(initial=0.0))
+        result = np.empty(self.size)
+        profits: Doubles = result
+        for j in range(self.size):
+            profits[j] = self.profit(j)
+        return result
 
     def objective(self) -> float:
-        return float(self.problem.c @ self.x[: self.cols]) + self.problem.offset
+        """c·x in the problem's units, for a minimisation."""
+        total = 0.0
+        for j in range(self.cols):
+            total += self.data.cost[j] * self.x[j]
+        return total / self.data.cost_scale / self.data.bound_scale
 
-    def outcome(self, status: Status, ray: Vector | None = None, message: str = "") -> Outcome:
+    def solution(self) -> tuple[Vector, Vector, Vector, Basis]:
+        """x, the row and column duals, and the basis, in the problem's units and sense."""
+        values, duals = np.empty(self.cols), np.empty(self.size)
+        statuses = np.empty(self.size, np.int8)
+        x: Doubles = values
+        z: Doubles = duals
+        codes: Flags = statuses
+        scale, lower, upper = self.data.scale, self.data.lower, self.data.upper
+        unit, price = 1.0 / self.data.bound_scale, self.data.sign / self.data.cost_scale
+        for j in range(self.cols):
+            x[j] = min(max(self.x[j], lower[j]), upper[j]) * scale[j] * unit
+        for j in range(self.size):
+            reduced, codes[j] = self.z[j] * (self.status[j] != BASIC), self.status[j]
+            z[j] = reduced * price / scale[j] + 0.0
+            if lower[j] == upper[j] and self.status[j] != BASIC:
+                codes[j] = AT_UPPER if reduced < 0.0 else AT_LOWER
         cols = self.cols
-        x = np.clip(self.x[:cols], self.true_lower[:cols], self.true_upper[:cols])
-        z = self.z / self.cost_scale
-        z[self.basic] = 0.0
-        at_upper = np.where(self.lower == self.upper, z < 0, self.nearer_upper())
-        codes = np.where(at_upper, AT_UPPER, AT_LOWER).astype(np.int8)
-        codes[(self.lower == -np.inf) & (self.upper == np.inf)] = FREE_AT_ZERO
-        codes[self.basic] = BASIC
-        basis = Basis(codes[cols:], codes[:cols])
-        return Outcome(status, x, z[cols:], z[:cols], ray, basis, message)
+        return values, duals[cols:], duals[:cols], Basis(statuses[cols:], statuses[:cols])
 
 
-def _cost_scale(c: Vector) -> float:
-    if not c.any():
-        return 1.0
-    typical = np.log2(np.abs(c[c != 0])).mean()
-    return float(
-        np.exp2(np.rint(np.clip(typical, *np.log2(TYPICAL_COST)) - typical).clip(-900, 900))
-    )
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _make_basic(lp: WorkingLP, j: Index) -> cython.void:
+    if lp.room[j]:
+        lp.matrix.set_movable(j, False)
+    lp.status[j], lp.room[j] = BASIC, 0

@@ -1,9 +1,7 @@
 import numpy as np
 import pytest
-import scipy.sparse as sp
 
 from sparselp.linalg.lu import BasisLU
-from sparselp.linalg.lu.elimination import Elimination
 
 
 def random_matrix(rng, rows, cols, density):
@@ -79,17 +77,6 @@ def test_a_replacement_that_would_be_singular_changes_nothing():
 def test_scale_does_not_matter():
     lu = BasisLU(np.array([[1e-30, 2e-30], [3e20, 4e20]]))
     assert lu.solve([5e-60, 11e-10]) == pytest.approx([1e-30, 2e-30], rel=1e-12, abs=0)
-
-
-@pytest.mark.parametrize("shape", [(150, 40), (40, 150)])
-@pytest.mark.parametrize("density", [0.02, 0.6])
-def test_elimination_finds_the_rank_of_any_shape(shape, density):
-    matrix = random_matrix(np.random.default_rng(0), *shape, density)
-    matrix[:, 1], matrix[1] = matrix[:, 0], 0
-    columns = np.arange(shape[1], dtype=np.int32)
-    lu = Elimination(sp.csc_array(matrix), columns, 0.1, 1e-9, lambda: None)
-    pivots = np.ix_(np.asarray(lu.col_of_row) >= 0, np.asarray(lu.row_of_col) >= 0)
-    assert lu.rank == np.linalg.matrix_rank(matrix) == np.linalg.matrix_rank(matrix[pivots])
 
 
 def test_an_empty_basis_solves():

@@ -8,7 +8,8 @@ from sparselp.monitor import Monitor
 from sparselp.options import Options
 from sparselp.transform.sense import Minimisation
 from sparselp.verify import Verifier, crossed_bounds
-from sparselp.vertex.simplex import simplex
+from sparselp.vertex.simplex import simplex, working_lp
+from sparselp.vertex.start import warm_start
 
 TINY = {name: lp for name, lp in gallery.tiny_lps().items() if not crossed_bounds(lp.problem)}
 
@@ -68,6 +69,18 @@ def test_an_lp_beyond_floating_point_ends_soon_and_quietly(seed, digits, method)
     problem = problem.replace(A=A)
     result = sparselp.solve(problem, method=method, presolve=False, max_iterations=10_000)
     assert not result.status.stopped
+
+
+@pytest.mark.parametrize("shape", [(150, 40), (40, 150)])
+@pytest.mark.parametrize("density", [0.02, 0.6])
+def test_a_crash_keeps_as_many_columns_as_their_rank(shape, density):
+    rng = np.random.default_rng(0)
+    A = rng.normal(size=shape) * (rng.random(shape) < density)
+    A[:, 1], A[1] = A[:, 0], 0
+    lp = working_lp(Problem(np.zeros(shape[1]), A, 0, 0), Monitor())
+    warm_start(lp, np.repeat(np.int8([1, 0]), shape[::-1]))
+    kept = A[:, lp.statuses[: shape[1]] == 1]
+    assert kept.shape[1] == np.linalg.matrix_rank(kept) == np.linalg.matrix_rank(A)
 
 
 def test_one_pivot_flips_many_bounds():

@@ -20,13 +20,9 @@ LEAST_PIVOT_SHARE = cython.declare(cython.double, 1e-9)
 SLICE = cython.declare(cython.double, 2e7)
 
 
-def factor_nonzeros(factors: Factors) -> int:
-    """The entries of L, of U and of the updates."""
-    return factors.lower.lines.used + factors.entries + factors.added + factors.etas.used
-
-
 def exchange(
     factors: Factors,
+    matrix: sp.csc_array,
     columns: IndexVector,
     candidates: ConstIndices,
     scale: ConstDoubles,
@@ -38,7 +34,6 @@ def exchange(
     Stop early once the candidates that failed have wasted ``patience`` operations. Return how
     many were tried, and how many came in.
     """
-    matrix: sp.csc_array = factors.matrix
     start: ConstIndices = matrix.indptr
     index: ConstIndices = matrix.indices
     value: ConstDoubles = matrix.data
@@ -46,13 +41,11 @@ def exchange(
     column: SparseVector = factors.scratch
     tried: Index = 0
     swaps: Index = 0
-    deadline = factors.work + SLICE
-    column.value[:] = 0.0
-    column.count = 0
-    while tried < candidates.shape[0] and patience > 0 and factors.work < deadline:
+    deadline = factors.meter.work + SLICE
+    while tried < candidates.shape[0] and patience > 0 and factors.meter.work < deadline:
         if factors.worn():
-            columns[:] = factors.factor(columns)
-        j, before = candidates[tried], factors.work
+            columns[:] = factors.factor(matrix, columns)
+        j, before = candidates[tried], factors.meter.work
         column.clear()
         for k in range(start[j], start[j + 1]):
             column.add(index[k], value[k])
@@ -60,12 +53,12 @@ def exchange(
         factors.backward(column)
         position = _best_position(column, basic, scale, least_gain / scale[j])
         if position < 0:
-            patience -= factors.work - before + 100
+            patience -= factors.meter.work - before + 100
         elif factors.update(position, column.value[position]):
             basic[position] = j
             swaps += 1
         elif factors.updates:
-            columns[:] = factors.factor(columns)
+            columns[:] = factors.factor(matrix, columns)
             continue
         tried += 1
     return tried, swaps

@@ -15,9 +15,10 @@ import scipy.sparse as sp
 
 from sparselp.arrays import IndexVector, Vector, largest
 from sparselp.linalg import memory
-from sparselp.linalg.iterative.exchange import exchange, factor_nonzeros
+from sparselp.linalg.iterative.exchange import exchange
 from sparselp.linalg.lu.basis import with_diagonal
 from sparselp.linalg.lu.factors import Factors
+from sparselp.linalg.lu.storage import Meter
 from sparselp.linalg.newton import LinearSolverError
 from sparselp.monitor import Monitor
 
@@ -43,15 +44,16 @@ class HeavyBasis:
     def __init__(self, A: sp.csc_array, monitor: Monitor) -> None:
         self._transpose, self._monitor = A.T, monitor
         rows, self._cols = A.shape
-        self._factors = Factors(with_diagonal(A, 1.0), OVERHEAD, monitor.check)
-        self.columns = self._factors.factor(self._cols + np.arange(rows, dtype=np.int32))
+        self._factors = Factors(rows, OVERHEAD, Meter(monitor.spend))
+        self._matrix = with_diagonal(A, 1.0)
+        self.columns = self._factors.factor(self._matrix, self._cols + np.arange(rows))
         self.inverse_scale = np.zeros(rows)
         self._dependent_rows = 0
         self._random = np.random.default_rng(0)
 
     @property
     def nonzeros(self) -> int:
-        return factor_nonzeros(self._factors)
+        return self._factors.nonzeros
 
     def follow(self, weights: Vector) -> None:
         """Pivot until the basis suits these weights."""
@@ -67,7 +69,7 @@ class HeavyBasis:
             if self._sweep(heaviest_first, scale) <= SETTLED * self.columns.size:
                 break
         if self._factors.updates:
-            self.columns = self._factors.factor(self.columns)
+            self.columns = self._factors.factor(self._matrix, self.columns)
         self.inverse_scale = 1 / scale[self.columns]
 
     def solve(self, rhs: Vector) -> Vector:
@@ -88,7 +90,13 @@ class HeavyBasis:
             self._require_memory()
             probe_cost = OVERHEAD + self._transpose.nnz + 4 * self.nonzeros
             tried, swaps = exchange(
-                self._factors, self.columns, waiting[places], scale, LEAST_GAIN, probe_cost
+                self._factors,
+                self._matrix,
+                self.columns,
+                waiting[places],
+                scale,
+                LEAST_GAIN,
+                probe_cost,
             )
             total += swaps
             if tried == places.size:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from sparselp.arrays import IndexVector, Vector, largest
 from sparselp.linalg.lu.factors import Factors
+from sparselp.linalg.lu.storage import Meter
 
 # Below this, an update is not trusted to tell a small pivot from none.
 LEAST_UPDATE_PIVOT = 1e-7
@@ -86,8 +87,8 @@ class BasisLU:
 
     def _factor(self, wanted: IndexVector) -> tuple[Factors, IndexVector, IndexVector]:
         """New factors, the repaired columns, and where the factors keep each of them."""
-        factors = Factors(self._matrix, 0.0, lambda: None)
-        held = factors.factor(wanted)
+        factors = Factors(wanted.size, 0.0, Meter())
+        held = factors.factor(self._matrix, wanted)
         _, kept, their_slots = np.intersect1d(wanted, held, return_indices=True)
         slots = np.full(wanted.size, -1)
         slots[kept] = their_slots

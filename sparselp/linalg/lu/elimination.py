@@ -1,4 +1,4 @@
-# cython: boundscheck=False, infer_types=True
+# cython: boundscheck=False, infer_types=True, auto_pickle=False
 """Rank-revealing sparse Gaussian elimination, in three stages.
 
 1. Singleton columns and rows are pivots that need no arithmetic. They are most of an LP basis.
@@ -10,23 +10,18 @@
 A column with nothing left above ``tolerance`` depends on the others and gets no pivot.
 """
 
-from collections.abc import Callable
-
 import cython
 import numpy as np
-import scipy.sparse as sp
-from cython.cimports.libc.math import INFINITY, fabs
-from cython.cimports.sparselp.cdefs import (
-    ConstDoubles,
-    ConstIndices,
-    Doubles,
-    Index,
-    Indices,
-    Offset,
+from cython.cimports.libc.math import INFINITY, fabs, sqrt
+from cython.cimports.sparselp.cdefs import Doubles, Index, IndexPointer, Indices, Offset
+from cython.cimports.sparselp.linalg.lu.storage import (
+    ConstDoublePointer,
+    ConstIndexPointer,
+    Lines,
+    Memory,
+    Meter,
 )
-from cython.cimports.sparselp.linalg.lu.storage import Lines
 
-from sparselp.arrays import IndexVector
 from sparselp.linalg.lu.dense import DenseLU
 
 # Entries this small are what rounding leaves of a cancellation, in a matrix scaled to about 1.
@@ -37,20 +32,23 @@ SEARCHED_LINES = cython.declare(cython.int, 4)
 DENSE_SHARE = cython.declare(cython.double, 0.35)
 DENSE_WIDTH = cython.declare(cython.int, 32)
 # A column waits if it has this many times the mean length, and more than the root of the height.
-LONG_COLUMN = 10.0
-# Operations between two calls of ``check``: some hundredths of a second.
-SLICE = cython.declare(cython.double, 2e7)
+LONG_COLUMN = cython.declare(cython.double, 10.0)
 
 
-class Buckets:
+class Buckets(Memory):
     """The lines of the nucleus in doubly linked lists, one for each length. Length 0 is out."""
 
     def __init__(self, lines: Index, longest: Index) -> None:
+        self.lines, self.longest = lines, longest
+        self.first, self.length = self.indices(longest), self.indices(lines)
+        self.after, self.before = self.indices(lines), self.indices(lines)
+
+    def clear(self) -> None:
         self.filled = 0
-        self.first = np.full(longest + 1, -1, np.int32)
-        self.after = np.empty(lines, np.int32)
-        self.before = np.empty(lines, np.int32)
-        self.length = np.zeros(lines, np.int32)
+        for length in range(self.longest + 1):
+            self.first[length] = -1
+        for line in range(self.lines):
+            self.length[line] = 0
 
     def place(self, line: Index, length: Offset) -> None:
         if self.length[line]:
@@ -72,49 +70,70 @@ class Buckets:
             self.filled += 1
 
 
-class Elimination:
-    """Eliminates the given columns of a matrix of any shape. ``check`` is called now and then.
+class Elimination(Memory):
+    """Eliminates ``cols``, a matrix of any shape, again and again in the same memory.
 
     ``order[:rank]`` lists the pivot rows, and ``col_of_row`` and ``row_of_col`` pair them with
-    positions in ``columns`` (-1 for no pivot). Line i of ``lower`` and of ``upper`` is the column
-    of L and the row of U that go with ``pivots[i]``.
+    columns (-1 for no pivot). Line i of ``lower`` and of ``upper`` is the column of L and the row
+    of U that go with ``pivots[i]``.
     """
 
-    def __init__(
+    def __init__(self, height: Index, width: Index, meter: Meter) -> None:
+        longest = max(height, width)
+        self.meter = meter
+        self.cols, self.rows = Lines(width), Lines(height)
+        self.lower, self.upper = Lines(height), Lines(height)
+        self.order, self.pivots = self.indices(height), self.doubles(height)
+        self.col_of_row, self.row_of_col = self.indices(height), self.indices(width)
+        self.live, self.queue = self.indices(longest), self.indices(longest)
+        self.col_buckets, self.row_buckets = Buckets(width, longest), Buckets(height, longest)
+        self.col_largest, self.multiplier = self.doubles(width), self.doubles(height)
+        self.seen, self.visit = self.offsets(height), 0
+
+    def gather(
         self,
-        matrix: sp.csc_array,
-        columns: ConstIndices,
-        threshold: float,
-        tolerance: float,
-        check: Callable[[], None],
-    ) -> None:
-        height: Index = matrix.shape[0]
-        width: Index = len(columns)
+        start: ConstIndexPointer,
+        index: ConstIndexPointer,
+        value: ConstDoublePointer,
+        columns: ConstIndexPointer,
+    ) -> cython.int:
+        """Fill ``cols`` with these columns of a matrix."""
+        self.cols.used = 0
+        for j in range(self.cols.count):
+            self.cols.open(j, start[columns[j] + 1] - start[columns[j]])
+            for k in range(start[columns[j]], start[columns[j] + 1]):
+                self.cols.push(j, index[k], value[k])
+        return 0
+
+    def run(self, threshold: cython.double, tolerance: cython.double) -> cython.int:
+        height, width = self.rows.count, self.cols.count
         self.threshold, self.tolerance = threshold, tolerance
-        self.rank = self.entries = self.visit = 0
-        self.work = 0.0
-        self.cols = _gather(matrix, columns)
-        self.rows = self.cols.transposed(height, 0)
-        self.lower = Lines(height, self.cols.used)
-        self.upper = Lines(height, 2 * self.cols.used)
-        self.order = np.empty(height, np.int32)
-        self.pivots = np.empty(height)
-        self.col_of_row = np.full(height, -1, np.int32)
-        self.row_of_col = np.full(width, -1, np.int32)
-        self._take_singletons(True, 0.0)
+        self.rank = self.entries = 0
+        self.rows.transpose(self.cols, cython.NULL)
+        self.lower.clear()
+        self.upper.clear()
+        for i in range(height):
+            self.col_of_row[i] = -1
+        for j in range(width):
+            self.row_of_col[j] = -1
+        self.meter.work += 10 * self.cols.used + 20 * (height + width)
+        self._take_singletons(self.cols, self.rows, self.upper, True, 0.0)
         # A singleton row causes no growth, so its size matters only if rows compete for a place.
-        self._take_singletons(False, threshold if height > width else 0.0)
+        least = threshold if height > width else 0.0
+        self._take_singletons(self.rows, self.cols, self.lower, False, least)
         if self.rank == min(height, width):
-            return
+            return 0
         singletons = self.rank
         waiting = self._prepare_nucleus()
-        self._eliminate_sparsely(check)
-        for j in waiting:
-            self._catch_up(j, singletons)
-            check()
-        self._eliminate_sparsely(check)
+        self._eliminate_sparsely()
+        for n in range(waiting):
+            self._catch_up(self.queue[n], singletons)
+            self.meter.tick()
+        self._eliminate_sparsely()
         if self.entries:
-            self._finish_densely(check)
+            with cython.gil:
+                self._finish_densely()
+        return 0
 
     def _record(self, i: Index, j: Index, pivot: cython.double) -> None:
         self.order[self.rank] = i
@@ -122,21 +141,24 @@ class Elimination:
         self.pivots[i] = pivot
         self.col_of_row[i], self.row_of_col[j] = j, i
 
-    def _take_singletons(self, of_columns: cython.bint, threshold: cython.double) -> cython.int:
-        """Pivot on each line with one live entry. The line that crosses it goes to U or to L."""
-        lines: Lines = self.cols if of_columns else self.rows
-        crossing: Lines = self.rows if of_columns else self.cols
-        factor: Lines = self.upper if of_columns else self.lower
-        partner: Indices = self.row_of_col if of_columns else self.col_of_row
-        crossing_partner: Indices = self.col_of_row if of_columns else self.row_of_col
-        live: Indices = np.empty(lines.count, np.int32)
-        queue: Indices = np.empty(lines.count + 1, np.int32)
+    def _take_singletons(
+        self,
+        lines: Lines,
+        crossing: Lines,
+        factor: Lines,
+        of_columns: cython.bint,
+        threshold: cython.double,
+    ) -> cython.int:
+        """Pivot on each line with one live entry. The line that crosses it goes to the factor."""
+        partner = self.row_of_col if of_columns else self.col_of_row
+        crossing_partner = self.col_of_row if of_columns else self.row_of_col
+        live, queue = self.live, self.queue
         head: Index = 0
         tail: Index = 0
         for line in range(lines.count):
             live[line] = lines.end[line] - lines.start[line]
             queue[tail] = line
-            tail += live[line] == 1 and partner[line] < 0
+            tail += (live[line] == 1) & (partner[line] < 0)
         while head < tail:
             line = queue[head]
             head += 1
@@ -157,39 +179,39 @@ class Elimination:
             i = cross if of_columns else line
             self._record(i, line if of_columns else cross, pivot)
             factor.open(i, last - first - 1)
+            times = 1.0 if of_columns else 1.0 / pivot
             for k in range(first, last):
                 other = crossing.index[k]
                 if partner[other] < 0:
-                    factor.push(i, other, crossing.value[k] / (1.0 if of_columns else pivot))
+                    factor.push(i, other, crossing.value[k] * times)
                     live[other] -= 1
                     queue[tail] = other
                     tail += live[other] == 1
         return 0
 
-    def _prepare_nucleus(self) -> IndexVector:
+    def _prepare_nucleus(self) -> Index:
         """From here on the columns hold the values, and the rows only their pattern.
 
-        Return the long columns, which are in no row and no bucket until they catch up.
+        The long columns go in ``queue``, and are in no row and no bucket until they catch up.
+        Return their number.
         """
         height, width = self.rows.count, self.cols.count
-        self.col_buckets = Buckets(width, max(height, width))
-        self.row_buckets = Buckets(height, max(height, width))
-        self.col_largest = np.zeros(width)
-        self.multiplier = np.zeros(height)
-        self.seen = np.zeros(height, np.int64)
         _keep_live(self.cols, self.row_of_col, self.col_of_row, self.col_buckets)
-        lengths = np.asarray(self.col_buckets.length)
-        mean = lengths.sum() / max(self.col_buckets.filled, 1)
-        waiting = np.flatnonzero(lengths > max(LONG_COLUMN * mean, np.sqrt(height)))
-        taken = np.array(self.row_of_col)
-        taken[waiting] = 0
-        for long_column in waiting:
-            self.col_buckets.place(long_column, 0)
-        _keep_live(self.rows, self.col_of_row, taken, self.row_buckets)
+        lengths, taken = self.col_buckets.length, self.live
         for j in range(width):
-            self.entries += self.col_buckets.length[j]
+            self.entries += lengths[j]
+        too_long = max(LONG_COLUMN * self.entries / max(self.col_buckets.filled, 1), sqrt(height))
+        waiting: Index = 0
+        for j in range(width):
+            taken[j], self.col_largest[j] = self.row_of_col[j], 0.0
+            if lengths[j] > too_long:
+                self.entries -= lengths[j]
+                self.col_buckets.place(j, 0)
+                self.queue[waiting], taken[j] = j, 0
+                waiting += 1
             for k in range(self.cols.start[j], self.cols.end[j]):
                 self.col_largest[j] = max(self.col_largest[j], fabs(self.cols.value[k]))
+        _keep_live(self.rows, self.col_of_row, taken, self.row_buckets)
         return waiting
 
     def _catch_up(self, j: Index, since: Index) -> cython.int:
@@ -213,39 +235,34 @@ class Elimination:
                 self.cols.push(j, i, entry)
                 self.rows.reserve(i, 1)
                 self.rows.push(i, j, entry)
-                self.row_buckets.place(i, self.rows.end[i] - self.rows.start[i])
+                self.row_buckets.place(i, self.rows.length(i))
                 self.col_largest[j] = max(self.col_largest[j], fabs(entry))
-        self.col_buckets.place(j, self.cols.end[j] - self.cols.start[j])
+        self.col_buckets.place(j, self.cols.length(j))
         self.entries += self.col_buckets.length[j]
-        self.work += self.rows.count + self.lower.used
+        self.meter.work += self.rows.count + self.lower.used
         return 0
 
-    def _eliminate_sparsely(self, check: Callable[[], None]) -> cython.int:
+    def _eliminate_sparsely(self) -> cython.int:
         while self._stays_sparse():
-            pause = self.work + SLICE
-            with cython.nogil:
-                while self._stays_sparse() and self.work < pause:
-                    self._step()
-            check()
+            self._search()
+            if self.best_row < 0:
+                self._retire_column(self.best_col)
+            else:
+                self._eliminate(self.best_row, self.best_col)
+            self.meter.work += 200
+            self.meter.tick()
         return 0
 
     def _stays_sparse(self) -> cython.bint:
         height, width = self.row_buckets.filled, self.col_buckets.filled
         return width > 0 and (width < DENSE_WIDTH or self.entries < DENSE_SHARE * height * width)
 
-    def _step(self) -> cython.int:
-        self._search()
-        if self.best_row < 0:
-            self._retire_column(self.best_col)
-            return 0
-        return self._eliminate(self.best_row, self.best_col)
-
     def _search(self) -> None:
         """Find a pivot among the shortest lines, or a dependent column (``best_row`` is -1)."""
         self.best_cost = INFINITY
         searched = 0
         length: Index
-        for length in range(1, self.col_buckets.first.shape[0]):
+        for length in range(1, self.col_buckets.longest + 1):
             unbeatable = (length - 1.0) * (length - 1.0) + 1.0
             j = self.col_buckets.first[length]
             while j >= 0:
@@ -265,7 +282,7 @@ class Elimination:
                     if searched >= SEARCHED_LINES or self.best_cost < unbeatable:
                         return
                 else:  # Wait at the back until the row changes.
-                    self.row_buckets.place(i, self.row_buckets.first.shape[0] - 1)
+                    self.row_buckets.place(i, self.row_buckets.longest)
                 i = following
             if searched >= self.col_buckets.filled:
                 return
@@ -279,7 +296,7 @@ class Elimination:
     def _search_row(self, i: Index) -> cython.bint:
         """Whether the row has, or may have, an acceptable pivot."""
         found: cython.bint = False
-        others = self.rows.end[i] - self.rows.start[i] - 1.0
+        others = self.rows.length(i) - 1.0
         for at in range(self.rows.start[i], self.rows.end[i]):
             j = self.rows.index[at]
             if others * (self.col_buckets.length[j] - 1) >= self.best_cost:
@@ -295,7 +312,7 @@ class Elimination:
         return found
 
     def _offer(self, i: Index, j: Index, size: cython.double) -> None:
-        cost = (self.rows.end[i] - self.rows.start[i] - 1.0) * (self.col_buckets.length[j] - 1)
+        cost = (self.rows.length(i) - 1.0) * (self.col_buckets.length[j] - 1)
         cost += 0.5 * (1.0 - size / self.col_largest[j])  # Ties go to the more stable pivot.
         if cost < self.best_cost:
             self.best_cost, self.best_row, self.best_col = cost, i, j
@@ -304,22 +321,22 @@ class Elimination:
         for k in range(self.cols.start[j], self.cols.end[j]):
             i = self.cols.index[k]
             self.rows.remove(i, j)
-            self.row_buckets.place(i, self.rows.end[i] - self.rows.start[i])
-        self.entries -= self.cols.end[j] - self.cols.start[j]
+            self.row_buckets.place(i, self.rows.length(i))
+        self.entries -= self.cols.length(j)
         self.col_buckets.place(j, 0)
 
     def _eliminate(self, i: Index, j: Index) -> cython.int:
         pivot = self.cols.remove(j, i)
         self.rows.remove(i, j)
         self._record(i, j, pivot)
-        self.entries -= 1 + self.rows.end[i] - self.rows.start[i]
-        self.lower.open(i, self.cols.end[j] - self.cols.start[j])
+        self.entries -= 1 + self.rows.length(i)
+        self.lower.open(i, self.cols.length(j))
         for k in range(self.cols.start[j], self.cols.end[j]):
             row = self.cols.index[k]
             self.multiplier[row] = self.cols.value[k] / pivot
             self.lower.push(i, row, self.multiplier[row])
         self._retire_column(j)
-        self.upper.open(i, self.rows.end[i] - self.rows.start[i])
+        self.upper.open(i, self.rows.length(i))
         for k in range(self.rows.start[i], self.rows.end[i]):
             col = self.rows.index[k]
             factor = self.cols.remove(col, i)
@@ -329,13 +346,13 @@ class Elimination:
         for k in range(self.lower.start[i], self.lower.end[i]):
             row = self.lower.index[k]
             self.multiplier[row] = 0.0
-            self.row_buckets.place(row, self.rows.end[row] - self.rows.start[row])
+            self.row_buckets.place(row, self.rows.length(row))
         return 0
 
     def _update_column(self, j: Index, i: Index, factor: cython.double) -> cython.int:
         """Subtract ``factor`` times the multipliers of pivot row i from column j."""
-        self.cols.reserve(j, self.lower.end[i] - self.lower.start[i])
-        index, value = cython.address(self.cols.index[0]), cython.address(self.cols.value[0])
+        self.cols.reserve(j, self.lower.length(i))
+        index, value = self.cols.index, self.cols.value
         self.visit += 1
         visit, largest = self.visit, 0.0
         first, last = self.cols.start[j], self.cols.end[j]
@@ -350,7 +367,7 @@ class Elimination:
                 largest = max(largest, fabs(entry))
             else:
                 self.rows.remove(row, j)
-                self.row_buckets.place(row, self.rows.end[row] - self.rows.start[row])
+                self.row_buckets.place(row, self.rows.length(row))
         for k in range(self.lower.start[i], self.lower.end[i]):
             row = self.lower.index[k]
             entry = -factor * self.lower.value[k]
@@ -361,21 +378,20 @@ class Elimination:
                 if self.rows.end[row] == self.rows.limit[row]:
                     self.rows.reserve(row, 2)
                 self.rows.index[self.rows.end[row]] = j
-                self.rows.end[row] += 1
+                self.rows.end[row] = self.rows.end[row] + 1
         self.cols.end[j] = end
         self.col_largest[j] = largest
         self.col_buckets.place(j, end - first)
         self.entries += end - last
-        self.work += 2 * (end - first) + self.lower.end[i] - self.lower.start[i] + 20
+        self.meter.work += 2 * (end - first + self.lower.length(i)) + 40
         return 0
 
-    def _finish_densely(self, check: Callable[[], None]) -> cython.int:
-        rows: Indices = np.flatnonzero(self.row_buckets.length).astype(np.int32)
-        lengths = np.asarray(self.col_buckets.length)
-        by_length = np.argsort(lengths, kind="stable").astype(np.int32)
-        cols: Indices = by_length[lengths[by_length] > 0]
+    def _finish_densely(self) -> cython.int:
+        self.meter.report()
+        rows: Indices = _by_length(self.row_buckets)
+        cols: Indices = _by_length(self.col_buckets)
         height: Offset = len(rows)
-        place: Indices = np.empty(self.rows.count, np.int32)
+        place = self.live
         dense: Doubles = np.zeros(height * len(cols))
         for r in range(height):
             place[rows[r]] = r
@@ -384,7 +400,8 @@ class Elimination:
                 dense[c * height + place[self.cols.index[k]]] = self.cols.value[k]
         lu = DenseLU(dense, rows, cols, self.tolerance)
         while lu.advance():
-            check()
+            self.meter.work += 4.0 * (height - lu.rank) * (len(cols) - lu.rank)
+            self.meter.tick()
         rank: Offset = lu.rank
         for p in range(rank):
             i = rows[p]
@@ -397,29 +414,31 @@ class Elimination:
             for c in range(p + 1, rank):
                 if fabs(dense[c * height + p]) > NOISE:
                     self.upper.push(i, cols[c], dense[c * height + p])
-        self.work += 0.03 * height * rank * rank  # BLAS is some twenty times faster an operation.
+        self.meter.work += 8 * height * rank
         return 0
 
 
 @cython.cfunc
-def _gather(matrix: sp.csc_array, columns: ConstIndices) -> Lines:
-    start: ConstIndices = matrix.indptr
-    index: ConstIndices = matrix.indices
-    value: ConstDoubles = matrix.data
-    entries: Offset = 0
-    for j in range(len(columns)):
-        entries += start[columns[j] + 1] - start[columns[j]]
-    lines: Lines = Lines(len(columns), 3 * entries)
-    for j in range(len(columns)):
-        lines.open(j, start[columns[j] + 1] - start[columns[j]])
-        for k in range(start[columns[j]], start[columns[j] + 1]):
-            lines.push(j, index[k], value[k])
+def _by_length(buckets: Buckets) -> Indices:
+    """The lines that are left, the shortest first."""
+    lines: Indices = np.empty(buckets.filled, np.int32)
+    count: Index = 0
+    for length in range(1, buckets.longest + 1):
+        line = buckets.first[length]
+        while line >= 0:
+            lines[count], line = line, buckets.after[line]
+            count += 1
     return lines
 
 
 @cython.cfunc
-def _keep_live(lines: Lines, partner: Indices, crossing_partner: Indices, into: Buckets) -> None:
+@cython.nogil
+@cython.exceptval(check=False)
+def _keep_live(
+    lines: Lines, partner: IndexPointer, crossing_partner: IndexPointer, into: Buckets
+) -> cython.void:
     """Strip the lines of what the singletons took, and sort the rest into buckets."""
+    into.clear()
     for line in range(lines.count):
         first, last = lines.start[line], lines.end[line]
         lines.end[line] = first

@@ -1,31 +1,120 @@
-cimport cython
+# The shortest methods are defined here, so that other kernels can inline them.
 
-from sparselp.cdefs cimport Doubles, Index, Indices, Offset, Offsets
+cimport cython
+from libc.stdint cimport uint8_t, uint64_t
+
+from sparselp.cdefs cimport Index, Offset
+
+cdef extern from *:
+    """
+    #ifdef _MSC_VER
+    #include <intrin.h>
+    static int lowest_bit(unsigned __int64 w) { unsigned long k; _BitScanForward64(&k, w); return k; }
+    #else
+    #define lowest_bit __builtin_ctzll
+    #endif
+    """
+    int lowest_bit(uint64_t word) noexcept nogil
+
+ctypedef uint8_t* BytePointer
+ctypedef uint64_t* BitSet
+ctypedef const double* ConstDoublePointer
+ctypedef const Index* ConstIndexPointer
+
+
+cdef inline void set_bit(BitSet bits, Index k) noexcept nogil:
+    bits[k >> 6] |= (<uint64_t>1) << (k & 63)
+
+
+cdef class Memory:
+    cdef void** newest
+
+    cdef void* zeroed(self, Offset size) except NULL
+    cdef double* doubles(self, Offset count) except NULL
+    cdef Index* indices(self, Offset count) except NULL
+    cdef Offset* offsets(self, Offset count) except NULL
+    cdef BytePointer flags(self, Offset count) except NULL
+    cdef BitSet bits(self, Offset count) except NULL
 
 
 @cython.final
-cdef class SparseVector:
+cdef class Meter:
+    cdef readonly double work
+    cdef public object spend
+    cdef double reported
+
+    cpdef int report(self) except -1
+    cdef int tick(self) except -1 nogil
+
+
+@cython.final
+cdef class SparseVector(Memory):
     cdef Index size, count
-    cdef Indices index
-    cdef Doubles value
+    cdef Index* index
+    cdef double* value
 
     cdef void clear(self) noexcept nogil
-    cdef void add(self, Index i, double amount) noexcept nogil
     cdef void assign(self, SparseVector other) noexcept nogil
-    cdef void find_nonzeros(self) noexcept nogil
+    cdef void find_nonzeros(self, double noise) noexcept nogil
+
+    cdef inline double squared_length(self) noexcept nogil:
+        cdef Index k
+        cdef double total = 0.0
+        for k in range(self.count):
+            total += self.value[self.index[k]] * self.value[self.index[k]]
+        return total
+
+    cdef inline void add(self, Index i, double amount) noexcept nogil:
+        # A sum that cancels stays just off zero, so that no entry is listed twice.
+        cdef double total = self.value[i] + amount
+        self.index[self.count] = i
+        self.count += self.value[i] == 0.0
+        self.value[i] = total if total != 0.0 else 1e-200
 
 
 @cython.final
-cdef class Lines:
+cdef class Lines(Memory):
     cdef Index count
-    cdef Offset used
-    cdef Offsets start, end, limit
-    cdef Indices index
-    cdef Doubles value
+    cdef Offset used, capacity
+    cdef Offset* start
+    cdef Offset* end
+    cdef Offset* limit
+    cdef Index* index
+    cdef Index* owner
+    cdef double* value
 
-    cdef int open(self, Index line, Offset room) except -1 nogil
-    cdef int reserve(self, Index line, Offset extra) except -1 nogil
-    cdef void push(self, Index line, Index i, double value) noexcept nogil
-    cdef double remove(self, Index line, Index i) noexcept nogil
-    cdef Lines transposed(self, Index count, Index spare)
-    cdef int _grow(self) except -1
+    cdef void clear(self) noexcept nogil
+    cdef int grow(self) except -1 nogil
+    cdef int relocate(self, Index line, Offset room) except -1 nogil
+    cdef int transpose(self, Lines other, const Index* layout) except -1 nogil
+    cdef void sign(self, Index line) noexcept nogil
+
+    cdef inline Offset length(self, Index line) noexcept nogil:
+        return self.end[line] - self.start[line]
+
+    cdef inline int open(self, Index line, Offset room) except -1 nogil:
+        # Begin the line afresh. This and `reserve` invalidate pointers to any entries.
+        cdef Offset first = self.used
+        self.start[line] = self.end[line] = first
+        self.limit[line] = self.used = first + room
+        return self.grow() if first + room >= self.capacity else 0
+
+    cdef inline int reserve(self, Index line, Offset extra) except -1 nogil:
+        if self.end[line] + extra > self.limit[line]:
+            return self.relocate(line, 2 * (self.end[line] - self.start[line] + extra))
+        return 0
+
+    cdef inline void push(self, Index line, Index i, double value) noexcept nogil:
+        # Append an entry, for which there must be room.
+        cdef Offset k = self.end[line]
+        self.index[k], self.value[k], self.end[line] = i, value, k + 1
+
+    cdef inline double remove(self, Index line, Index i) noexcept nogil:
+        # Take out an entry, which must be there. The gap at the line's end holds a zero.
+        cdef Offset k = self.start[line], last = self.end[line] - 1
+        while self.index[k] != i:
+            k += 1
+        cdef double value = self.value[k]
+        self.index[k], self.value[k] = self.index[last], self.value[last]
+        self.value[last], self.end[line] = 0.0, last
+        return value

@@ -1,43 +1,92 @@
-# cython: boundscheck=False, infer_types=True
-"""The two containers of the LU factors and the simplex method."""
+# cython: boundscheck=False, infer_types=True, auto_pickle=False
+"""The containers of the LU factors and the simplex method, which work without the GIL."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import cython
-import numpy as np
+from cython.cimports.libc.math import fabs
+from cython.cimports.libc.stdlib import calloc, free, realloc
 from cython.cimports.libc.string import memset
-from cython.cimports.sparselp.cdefs import Index, Indices, Offset
+from cython.cimports.sparselp.cdefs import DoublePointer, Index, IndexPointer, Offset, OffsetPointer
+from cython.cimports.sparselp.linalg.lu.storage import BitSet, BytePointer, ConstIndexPointer
 
-# Stands in for a sum that cancelled, so that a listed entry is never zero nor listed twice.
-CANCELLED = cython.declare(cython.double, 1e-200)
+# Work between two reports: about a millisecond.
+REPORT_INTERVAL = cython.declare(cython.double, 1e6)
 
 
-class SparseVector:
+class Memory:
+    """Hands out arrays of zeros, each with a spare entry, that live as long as this object."""
+
+    def zeroed(self, size: Offset) -> cython.p_void:
+        block = cython.cast(cython.pp_void, calloc(size + 16, 1))
+        if not block:
+            raise MemoryError
+        block[0] = self.newest  # The blocks form a chain, through a header of 16 bytes.
+        self.newest: cython.pp_void = block
+        return cython.cast(cython.p_char, block) + 16
+
+    def doubles(self, count: Offset) -> DoublePointer:
+        return cython.cast(DoublePointer, self.zeroed(8 * (count + 1)))
+
+    def indices(self, count: Offset) -> IndexPointer:
+        return cython.cast(IndexPointer, self.zeroed(4 * (count + 1)))
+
+    def offsets(self, count: Offset) -> OffsetPointer:
+        return cython.cast(OffsetPointer, self.zeroed(8 * (count + 1)))
+
+    def flags(self, count: Offset) -> BytePointer:
+        return cython.cast(BytePointer, self.zeroed(count + 1))
+
+    def bits(self, count: Offset) -> BitSet:
+        return cython.cast(BitSet, self.zeroed(8 * (count // 64 + 2)))
+
+    def __dealloc__(self) -> None:
+        while self.newest:
+            block = self.newest
+            self.newest = cython.cast(cython.pp_void, block[0])
+            free(block)
+
+
+class Meter:
+    """Counts ``work``, in about nanoseconds, and passes it on to ``spend``, which may raise."""
+
+    def __init__(self, spend: Callable[[float], object] | None = None) -> None:
+        self.spend = spend
+        self.work = self.reported = 0.0
+
+    def report(self) -> cython.int:
+        work, self.reported = self.work - self.reported, self.work
+        if self.spend is not None:
+            self.spend(work)
+        return 0
+
+    def tick(self) -> cython.int:
+        if self.work > self.reported + REPORT_INTERVAL:
+            with cython.gil:
+                self.report()
+        return 0
+
+
+class SparseVector(Memory):
     """A dense array ``value`` whose nonzeros are listed in ``index[:count]``.
 
     One more entry, always zero, follows the last: it fills the gaps in a pivot order.
     """
 
     def __init__(self, size: Index) -> None:
-        self.size = size
-        self.count = 0
-        self.index = np.empty(2 * size + 1, np.int32)  # An underflow may list an entry again.
-        self.value = np.zeros(size + 1)
+        self.size, self.count = size, 0
+        self.index = self.indices(2 * cython.cast(Offset, size))  # An underflow may list one again.
+        self.value = self.doubles(size)
 
     def clear(self) -> None:
         if self.count > self.size // 8:
-            memset(cython.address(self.value[0]), 0, self.size * cython.sizeof(cython.double))
+            memset(self.value, 0, self.size * cython.sizeof(cython.double))
         else:
             for k in range(self.count):
                 self.value[self.index[k]] = 0.0
         self.count = 0
-
-    def add(self, i: Index, amount: cython.double) -> None:
-        if self.value[i] == 0.0:
-            self.index[self.count] = i
-            self.count += 1
-        total = self.value[i] + amount
-        self.value[i] = total if total != 0.0 else CANCELLED
 
     def assign(self, other: SparseVector) -> None:
         self.clear()
@@ -47,86 +96,79 @@ class SparseVector:
             self.value[i] = other.value[i]
         self.count = other.count
 
-    def find_nonzeros(self) -> None:
-        """Rebuild the list after ``value`` was written directly."""
+    def find_nonzeros(self, noise: cython.double) -> None:
+        """Rebuild the list after ``value`` was written directly, and drop the noise."""
+        index, value = self.index, self.value
         count: Index = 0
+        for i in range(self.size):  # Two loops, so that neither needs a branch.
+            value[i] = value[i] if fabs(value[i]) > noise else 0.0
         for i in range(self.size):
-            self.index[count] = i
-            count += self.value[i] != 0.0
+            index[count] = i
+            count += fabs(value[i]) > 0.0
         self.count = count
 
 
-class Lines:
+class Lines(Memory):
     """The rows or the columns of a sparse matrix that changes.
 
     A line's entries lie unordered in ``start[line]:end[line]``, with room up to ``limit[line]``.
     One that outgrows its room moves to the end and doubles, so the waste stays proportional.
     """
 
-    def __init__(self, count: Index, capacity: Offset) -> None:
-        self.count = count
+    def __init__(self, count: Index) -> None:
+        self.count, self.used, self.capacity = count, 0, 0
+        self.start, self.end = self.offsets(count), self.offsets(count)
+        self.limit = self.offsets(count)
+        self.grow()
+
+    def __dealloc__(self) -> None:
+        free(self.index)
+        free(self.owner)
+        free(self.value)
+
+    def clear(self) -> None:
         self.used = 0
-        self.start = np.zeros(count, np.int64)
-        self.end = np.zeros(count, np.int64)
-        self.limit = np.zeros(count, np.int64)
-        self.index = np.empty(capacity + 1, np.int32)
-        self.value = np.empty(capacity + 1)
+        for line in range(self.count):
+            self.start[line] = self.end[line] = self.limit[line] = 0
 
-    def open(self, line: Index, room: Offset) -> cython.int:
-        """Begin the line afresh. This and ``reserve`` invalidate pointers to any entries."""
-        self.start[line] = self.used
-        self.end[line] = self.used
-        self.used += room
-        self.limit[line] = self.used
-        if self.used >= self.index.shape[0]:
+    def grow(self) -> cython.int:
+        capacity = 2 * (self.used + self.count) + 64
+        index = cython.cast(IndexPointer, realloc(self.index, 4 * capacity))
+        self.index: IndexPointer = index if index else self.index
+        owner = cython.cast(IndexPointer, realloc(self.owner, 4 * capacity))
+        self.owner: IndexPointer = owner if owner else self.owner
+        value = cython.cast(DoublePointer, realloc(self.value, 8 * capacity))
+        self.value: DoublePointer = value if value else self.value
+        if not index or not owner or not value:
             with cython.gil:
-                self._grow()
+                raise MemoryError
+        self.capacity = capacity
         return 0
 
-    def reserve(self, line: Index, extra: Offset) -> cython.int:
+    def relocate(self, line: Index, room: Offset) -> cython.int:
         first, last = self.start[line], self.end[line]
-        if last + extra > self.limit[line]:
-            self.open(line, 2 * (last - first + extra))
-            for k in range(first, last):
-                self.push(line, self.index[k], self.value[k])
+        self.open(line, room)  # type: ignore[attr-defined]
+        for k in range(first, last):
+            self.push(line, self.index[k], self.value[k])  # type: ignore[attr-defined]
         return 0
 
-    def push(self, line: Index, i: Index, value: cython.double) -> None:
-        """Append an entry, for which there must be room."""
-        k = self.end[line]
-        self.index[k] = i
-        self.value[k] = value
-        self.end[line] = k + 1
-
-    def remove(self, line: Index, i: Index) -> cython.double:
-        """Take out an entry, which must be there, and return its value."""
-        k = self.start[line]
-        while self.index[k] != i:
-            k += 1
-        value = self.value[k]
-        last = self.end[line] - 1
-        self.index[k] = self.index[last]
-        self.value[k] = self.value[last]
-        self.end[line] = last
-        return value
-
-    def transposed(self, count: Index, spare: Index) -> Lines:
-        """The ``count`` lines that cross these, each with room for ``spare`` more entries."""
-        lengths: Indices = np.zeros(count, np.int32)
-        for line in range(self.count):
-            for k in range(self.start[line], self.end[line]):
-                lengths[self.index[k]] += 1
-        result: Lines = Lines(count, 2 * self.used + cython.cast(Offset, spare) * count)
-        for line in range(count):
-            result.open(line, lengths[line] + spare)
-        for line in range(self.count):
-            for k in range(self.start[line], self.end[line]):
-                result.push(self.index[k], line, self.value[k])
-        return result
-
-    def _grow(self) -> cython.int:
-        index, value = np.empty(2 * self.used, np.int32), np.empty(2 * self.used)
-        index[: self.index.shape[0]] = self.index
-        value[: self.value.shape[0]] = self.value
-        self.index, self.value = index, value
+    def transpose(self, other: Lines, layout: ConstIndexPointer) -> cython.int:
+        """Become the lines that cross the other's, stored in the order of ``layout`` if given."""
+        self.clear()
+        for line in range(other.count):
+            for k in range(other.start[line], other.end[line]):
+                self.limit[other.index[k]] += 1
+        for n in range(self.count):
+            line = layout[n] if layout else n
+            self.open(line, self.limit[line])  # type: ignore[attr-defined]
+        for line in range(other.count):
+            for k in range(other.start[line], other.end[line]):
+                cross = other.index[k]
+                self.owner[self.end[cross]] = cross
+                self.push(cross, line, other.value[k])  # type: ignore[attr-defined]
         return 0
+
+    def sign(self, line: Index) -> None:
+        """Mark the line's entries with their ``owner``, as ``transpose`` does for all."""
+        for k in range(self.start[line], self.end[line]):
+            self.owner[k] = line
