@@ -30,7 +30,8 @@ class Monitor:
 
     def __init__(self, options: Options | None = None, maximize: bool = False) -> None:
         self._options = options = options or Options()
-        self._sign = -1.0 if maximize else 1.0
+        # The user's objective is the method's times this scale, plus this offset.
+        self.objective_scale, self.objective_offset = -1.0 if maximize else 1.0, 0.0
         self._start = perf_counter()
         self._time_limit = math.inf if options.time_limit is None else options.time_limit
         self._interrupted = False
@@ -88,11 +89,9 @@ class Monitor:
         self.iterations += iterations
         for key in ("dual_objective", "bound"):
             if figures.get(key) is not None:
-                figures[key] = self._sign * float(figures[key])
+                figures[key] = self._for_user(figures[key])
         phase = self._phases[-1] if self._phases else ""
-        line = Iteration(
-            self.iterations, phase, self.seconds, self._sign * float(objective), **figures
-        )
+        line = Iteration(self.iterations, phase, self.seconds, self._for_user(objective), **figures)
         self.history.append(line)
         if self._options.log:
             self._print(*self._table.lines(line))
@@ -133,6 +132,9 @@ class Monitor:
         finally:
             signal.signal(signal.SIGINT, signal.default_int_handler)
 
+    def _for_user(self, objective: float) -> float:
+        return self.objective_scale * float(objective) + self.objective_offset
+
     def _charge(self) -> None:
         now = perf_counter()
         if self._phases:
@@ -144,3 +146,14 @@ class Monitor:
     def _print(*lines: str) -> None:
         for line in lines:
             print(line, file=sys.stderr, flush=True)
+
+
+class Aside(Monitor):
+    """Watches a side job: it stops with the solve, and leaves no trace in the log or the counts."""
+
+    def __init__(self, solve: Monitor) -> None:
+        super().__init__()
+        self._solve = solve
+
+    def check(self) -> None:
+        self._solve.check()

@@ -17,6 +17,7 @@ class Outcome:
 
     With ``INFEASIBLE`` the ray holds Farkas row multipliers, and with ``UNBOUNDED`` an improving
     direction. A method that only suspects either leaves the ray out, and the pipeline looks for it.
+    ``exact`` says that the numbers are the roundings of a solution found in exact arithmetic.
     """
 
     status: Status
@@ -26,6 +27,7 @@ class Outcome:
     ray: Vector | None = None
     basis: Basis | None = None
     message: str = ""
+    exact: bool = False
 
     @classmethod
     def without_point(

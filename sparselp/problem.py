@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Iterable
 from typing import Any
 
@@ -10,7 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
-from sparselp.arrays import Mask, Vector
+from sparselp.arrays import IndexVector, Mask, Vector
 
 INFINITE_BOUND = 1e20
 # Kernels index a problem's matrix, with a slack column for each row, by 32-bit integers.
@@ -106,9 +105,21 @@ def derived(problem: Problem, **changes: Any) -> Problem:
     The caller vouches for contiguous float64 vectors and for a ``csc_array`` with sorted 32-bit
     indices, no repeats and no stored zeros.
     """
-    result = copy.copy(problem)
-    vars(result).update({"row_names": None, "col_names": None, "integer": None} | changes)
+    result = object.__new__(Problem)
+    vars(result).update(vars(problem), row_names=None, col_names=None, integer=None)
+    vars(result).update(changes)
     return result
+
+
+def unchecked_csc(data: Vector, index: IndexVector, start: IndexVector, rows: int) -> sp.csc_array:
+    """A matrix on arrays that are as ``derived`` asks. SciPy's checks would cost 20 times more."""
+    matrix = object.__new__(sp.csc_array)
+    vars(matrix).update(_BLANK, data=data, indices=index, indptr=start)
+    matrix._shape = (int(rows), start.size - 1)
+    return matrix
+
+
+_BLANK = vars(sp.csc_array((0, 0)))
 
 
 def _floats(label: str, values: Any) -> Vector:

@@ -3,7 +3,8 @@
 A method is a function ``run(problem, context) -> Outcome``.
 
 On entry the problem is a scaled minimisation with at least one row and one column and no crossed
-bounds. It may have empty, dependent or free rows, and empty, fixed or free columns.
+bounds. Its small costs and bounds are near 1. It may have empty, dependent or free rows, and empty,
+fixed or free columns.
 
 The ways out:
 
@@ -31,17 +32,21 @@ class Context:
 
     It costs a few passes over the matrix, so a method calls it once its own measures look good.
     ``auxiliary`` is set for the LPs that look for rays, where a known optimum does not apply.
-    ``objective_sign`` turns an objective value in the user's sense into the minimised one.
+    ``start`` is a point of the method's own problem, from an earlier result.
     """
 
     options: Options
     monitor: Monitor
     error: Callable[[Outcome], float]
     auxiliary: bool = False
-    objective_sign: float = 1.0
+    start: Outcome | None = None
 
     def accepts(self, outcome: Outcome) -> bool:
         return self.error(outcome) <= self.options.tol
+
+    def minimised(self, objective: float) -> float:
+        """A value of the user's objective, as one of the method's."""
+        return (objective - self.monitor.objective_offset) / self.monitor.objective_scale
 
 
 Method: TypeAlias = Callable[[Problem, Context], Outcome]

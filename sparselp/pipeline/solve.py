@@ -17,6 +17,7 @@ from sparselp.pipeline.attempt import Attempt
 from sparselp.problem import Problem, rechecked
 from sparselp.result import Result, Status
 from sparselp.verify import Verifier, crossed_bounds
+from sparselp.verify.products import precise_dot
 
 NEWTON_METHODS = ("primal-dual", "karmarkar")
 SUMMARIES = {
@@ -71,7 +72,8 @@ def _best_outcome(verifier: Verifier, options: Options, monitor: Monitor) -> tup
             monitor.note(f"Unproven so far: trying {plan.method_name} {presolve} presolve")
         try:
             attempt = Attempt(verifier, plan, monitor)
-            outcome = attempt.outcome()
+            # An LP on which an attempt has failed is delicate, and its rays deserve distrust.
+            outcome = attempt.confirmed(attempt.outcome()) if tried else attempt.outcome()
             presolve_mattered = attempt.used_presolve
         except Stopped as stop:
             outcome = Outcome.without_point(problem, stop.status)
@@ -111,21 +113,21 @@ def _result(
         detail = "a verified Farkas ray proves it"
     return Result(
         status=outcome.status,
-        objective=float(problem.c @ outcome.x) + problem.offset,
+        objective=precise_dot(problem.c, outcome.x) + problem.offset,
         x=outcome.x,
         row_dual=outcome.row_dual,
         col_dual=outcome.col_dual,
         row_activity=problem.A @ outcome.x,
         ray=outcome.ray if outcome.status in (Status.INFEASIBLE, Status.UNBOUNDED) else None,
         basis=outcome.basis,
-        residuals=verifier.residuals(outcome.x, outcome.row_dual, outcome.col_dual),
+        residuals=verifier.residuals_of(outcome),
         method=method,
         linear_solver=linear_solver,
         iterations=monitor.iterations,
         crossover_pivots=monitor.crossover_pivots,
         message=SUMMARIES[outcome.status] + (f": {detail}." if detail else "."),
         times=monitor.times | {"total": monitor.seconds},
-        counts=dict(monitor.counts),
+        counts={**monitor.counts, "work": int(monitor.work)},
         history=monitor.history,
         row_names=problem.row_names,
         col_names=problem.col_names,

@@ -5,11 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-import scipy.sparse as sp
 
 from sparselp.arrays import Vector
 from sparselp.outcome import Outcome
-from sparselp.problem import Problem, derived
+from sparselp.problem import Problem, derived, unchecked_csc
 from sparselp.result import Status
 from sparselp.transform.equilibrate import equilibrate
 
@@ -26,12 +25,17 @@ class Scaling:
         self.problem = derived(
             original,
             c=original.c * self.col_scale,
-            A=sp.csc_array((data, A.indices, A.indptr), shape=A.shape),
+            A=unchecked_csc(data, A.indices, A.indptr, A.shape[0]),
             row_lower=original.row_lower * self.row_scale,
             row_upper=original.row_upper * self.row_scale,
             col_lower=original.col_lower / self.col_scale,
             col_upper=original.col_upper / self.col_scale,
         )
+
+    def apply(self, point: Outcome) -> Outcome:
+        """A point of the original problem, as one of ``problem``."""
+        x, y = point.x / self.col_scale, point.row_dual / self.row_scale
+        return Outcome(point.status, x, y, point.col_dual * self.col_scale)
 
     def undo(self, outcome: Outcome) -> Outcome:
         ray_scale = self.row_scale if outcome.status is Status.INFEASIBLE else self.col_scale

@@ -12,7 +12,7 @@ import scipy.sparse as sp
 
 from sparselp.arrays import Vector
 from sparselp.outcome import Outcome
-from sparselp.problem import Problem
+from sparselp.problem import Problem, unchecked_csc
 from sparselp.result import Status
 from sparselp.verify import admissible
 
@@ -58,6 +58,12 @@ class StandardForm:
         col_dual = admissible(col_dual, lp.col_lower, lp.col_upper)
         return Outcome(status, point, row_dual, col_dual, message=message)
 
+    def point(self, outcome: Outcome) -> tuple[Vector, Vector]:
+        """The x and y of a point of the original problem."""
+        activity = (self.original.A @ outcome.x)[self._rows]
+        x = np.concatenate([outcome.x[self._cols], activity[self.slack_rows]])
+        return np.clip(x, self.lower, self.upper), outcome.row_dual[self._rows]
+
     def row_multipliers(self, y: Vector) -> Vector:
         """Row duals or a Farkas ray, on the original rows."""
         multipliers = np.zeros(self._rows.size)
@@ -75,4 +81,4 @@ def _with_slacks(A: sp.csc_array, rows: np.ndarray) -> sp.csc_array:
     data = np.concatenate([A.data, np.full(rows.size, -1.0)])
     indices = np.concatenate([A.indices, rows], dtype=np.int32)
     indptr = np.concatenate([A.indptr, A.nnz + 1 + np.arange(rows.size)], dtype=np.int32)
-    return sp.csc_array((data, indices, indptr), shape=(A.shape[0], A.shape[1] + rows.size))
+    return unchecked_csc(data, indices, indptr, A.shape[0])

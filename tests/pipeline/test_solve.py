@@ -143,7 +143,8 @@ def test_crossover_runs_by_default_only_when_the_tolerance_is_missed(monkeypatch
     run = primal_dual.run
 
     def loose(problem, context):
-        return run(problem, replace(context, options=replace(context.options, tol=1e-5)))
+        options = replace(context.options, tol=1e-5, crossover=False)
+        return run(problem, replace(context, options=options))
 
     monkeypatch.setattr(primal_dual, "run", loose)
     assert sparselp.solve(PROBLEM, tol=1e-12).basis is not None

@@ -54,7 +54,7 @@ def solve(problem: Problem, context: Context) -> Outcome:
         return _solve(problem, context, settings)
     if context.auxiliary:
         return _solve(problem, context, replace(settings, bound="dual", optimum=None))
-    optimum = context.objective_sign * settings.optimum
+    optimum = context.minimised(settings.optimum)
     outcome = _solve(problem, context, replace(settings, optimum=optimum))
     miss = abs(problem.c @ outcome.x + problem.offset - optimum) / (1 + abs(optimum))
     if outcome.status is Status.OPTIMAL and miss > NEAR * context.options.tol:

@@ -25,7 +25,7 @@ def run(problem: Problem, context: Context) -> Outcome:
         f"Correctors: up to {stepper.correctors}, as a factorisation costs about "
         f"{system.solves_per_update:.1f} solves"
     )
-    progress = Progress(form, point, context)
+    progress = Progress(form, point, system, context)
     now = point.measure()
     try:
         while (outcome := progress.verdict(now, stepper.direction)) is None:
@@ -34,11 +34,16 @@ def run(problem: Problem, context: Context) -> Outcome:
             step = stepper.step(now)
             now = point.measure()
             inner = monitor.counts["cg_iterations"] - inner_before
+            if outcome := progress.on_face(now):
+                objective = float(problem.c @ outcome.x) + problem.offset
+                now = now._replace(objective=objective, dual_objective=objective)
             monitor.record(
                 **now._asdict(),
                 step=step,
                 inner_iterations=inner if "cg_iterations" in monitor.counts else None,
             )
+            if outcome:
+                break
     except Stopped as stop:
         return progress.best(stop.status)
     except LinearSolverError as error:

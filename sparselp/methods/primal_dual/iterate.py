@@ -87,6 +87,7 @@ class Iterate:
     bound_residual: Doubles
     dual_residual: Doubles
     reciprocal: Doubles
+    earlier_ratio: Doubles
 
     def __init__(self, form: StandardForm) -> None:
         self.start, self.index, self.value = form.A.indptr, form.A.indices, form.A.data
@@ -98,7 +99,8 @@ class Iterate:
         self.bound = np.concatenate([form.lower[below], form.upper[above]])
         self.x, self.dual_residual = np.zeros((2, form.c.size))
         self.y, self.primal_residual, self.row_terms = np.zeros((3, form.b.size))
-        self.s, self.z, self.bound_residual, self.reciprocal = np.ones((4, self.size))
+        self.s, self.z, self.bound_residual = np.ones((3, self.size))
+        self.reciprocal, self.earlier_ratio = np.ones((2, self.size))
 
     def measure(self) -> Measures:
         """Compute the residuals, which the directions that follow will use."""
@@ -149,7 +151,8 @@ class Iterate:
         theta: Doubles = result
         k: Index
         for k in range(self.size):
-            theta[self.column[k]] += self.z[k] * self.reciprocal[k]
+            self.earlier_ratio[k] = self.z[k] * self.reciprocal[k]
+            theta[self.column[k]] += self.earlier_ratio[k]
         for k in range(theta.shape[0]):
             distance: cython.double = reach * (room + fabs(self.x[k]))
             theta[k] = 1.0 / (max(theta[k], mu / (distance * distance)) + proximal)
@@ -295,6 +298,24 @@ class Iterate:
         for k in range(self.size):
             self.s[k] += primal * direction.ds[k]
             self.z[k] += dual * direction.dz[k]
+
+    def likely_bounds(self) -> Vector:
+        """The bound that each column is heading for, or NaN.
+
+        z/s grows without limit at such a bound and vanishes at the others, so its change in the
+        last step (Tapia's indicator) tells them apart long before its size does.
+        """
+        result = np.full(self.x.shape[0], np.nan)
+        pinned: Doubles = result
+        strongest: Doubles = np.ones(self.x.shape[0])
+        k: Index
+        for k in range(self.size):
+            ratio: cython.double = self.z[k] / self.s[k]
+            trend: cython.double = ratio / self.earlier_ratio[k]
+            ratio *= trend * trend * trend
+            if ratio > strongest[self.column[k]]:
+                strongest[self.column[k]], pinned[self.column[k]] = ratio, self.bound[k]
+        return result
 
     def bound_duals(self) -> Vector:
         """Σ sign z for each column."""

@@ -8,7 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from sparselp.arrays import Vector, largest
+from sparselp.linalg.newton import NewtonSystem
 from sparselp.methods.context import Context
+from sparselp.methods.face import Face
 from sparselp.methods.primal_dual.iterate import Direction, Iterate, Measures
 from sparselp.outcome import Outcome
 from sparselp.result import Status
@@ -22,11 +24,18 @@ FINAL_PATIENCE = 5
 NEGLIGIBLE = 1e-3
 # An objective this many times its size at the start is running away along a ray.
 RUNAWAY = 1e3
+# The optimal face is first tried at this error, and for this many iterations past the tolerance.
+FACE_ERROR = 1e-5
+FACE_PATIENCE = 3
 
 
 class Progress:
-    def __init__(self, form: StandardForm, point: Iterate, context: Context) -> None:
-        self._form, self._point, self._context = form, point, context
+    def __init__(
+        self, form: StandardForm, point: Iterate, system: NewtonSystem, context: Context
+    ) -> None:
+        self._form, self._point, self._system, self._context = form, point, system, context
+        self._wants_face = context.options.crossover is not False and not context.auxiliary
+        self._overtime = 0
         self._tol = context.options.tol
         self._cost_size = 1 + largest(form.c)
         self._point_size = 1 + largest(np.asarray(point.x))
@@ -37,6 +46,8 @@ class Progress:
         self._idle = 0
 
     def best(self, status: Status, message: str = "") -> Outcome:
+        if self._best_rank[0] <= self._tol:
+            status, message = Status.OPTIMAL, ""
         if self._best is None:
             return Outcome.without_point(self._form.original, status, message)
         return self._form.outcome(status, *self._best, message=message)
@@ -45,21 +56,39 @@ class Progress:
         """The outcome to end with, or None to go on."""
         if not math.isfinite(sum(now)):
             return self.best(Status.INACCURATE, "the iterates overflowed")
-        point, size = self._point, 1 + abs(now.objective)
-        products = now.complementarity * point.size / size
-        gap = max(products, abs(now.objective - now.dual_objective) / size)
-        primal = now.primal_infeasibility / self._point_size
-        own_error = max(gap, primal, now.dual_infeasibility / self._cost_size)
-        closed, error = products <= self._tol, math.inf
+        point, error = self._point, math.inf
+        closed, own_error = self._own_error(now)
         if closed or own_error < self._best_rank[1]:
             snapshot = np.array(point.x), np.array(point.y), point.bound_duals()
             if closed:
-                outcome = self._form.outcome(Status.OPTIMAL, *snapshot)
-                if (error := self._context.error(outcome)) <= self._tol:
-                    return outcome
+                error = self._context.error(self._form.outcome(Status.OPTIMAL, *snapshot))
             if (error, own_error) < self._best_rank:
                 self._best, self._best_rank = snapshot, (error, own_error)
+        if self._best_rank[0] <= self._tol:
+            self._overtime += 1
+            patience = FACE_PATIENCE if self._wants_face and not self._system.approximate else 0
+            return self.best(Status.OPTIMAL) if self._overtime > patience else None
         return self._ray(now, last) or self._stall(now, error, closed)
+
+    def on_face(self, now: Measures) -> Outcome | None:
+        """A verified optimum on the face that the last step points to, found with its factor."""
+        closed, own_error = self._own_error(now)
+        early = own_error <= FACE_ERROR and not self._system.approximate
+        if not (self._wants_face and (closed or early)):
+            return None
+        point = self._point
+        self._context.monitor.counts["projections"] += 1
+        face = Face(self._form, point.likely_bounds())
+        clean = face.optimum(np.asarray(point.x), np.asarray(point.y), self._system, self._tol)
+        return clean if clean is not None and self._context.accepts(clean) else None
+
+    def _own_error(self, now: Measures) -> tuple[bool, float]:
+        """Whether complementarity is within the tolerance, and the largest relative error."""
+        size = 1 + abs(now.objective)
+        products = now.complementarity * self._point.size / size
+        gap = max(products, abs(now.objective - now.dual_objective) / size)
+        primal = now.primal_infeasibility / self._point_size
+        return products <= self._tol, max(gap, primal, now.dual_infeasibility / self._cost_size)
 
     def _ray(self, now: Measures, last: Direction) -> Outcome | None:
         """Where there is no optimum, the objectives cross and the steps turn towards a ray."""

@@ -1,0 +1,199 @@
+"""The only judge of points and rays. Everything here is a pure function of the problem as given.
+
+A multiplier *leans* on the lower bound when positive and on the upper bound when negative (when
+minimising). One that leans on an infinite bound proves nothing, so it is taken as zero and the
+error shows in the dual equations instead.
+
+``units`` finds the sizes that errors are compared with, and ``points`` measures a point.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sparselp.arrays import Vector, largest
+from sparselp.outcome import Outcome
+from sparselp.problem import Problem
+from sparselp.result import Residuals, Status
+from sparselp.verify.parts import Parts
+from sparselp.verify.points import PointJudge, admissible, first_crossing
+from sparselp.verify.products import precise_product
+from sparselp.verify.units import Units
+
+# What a sum may owe to rounding alone, relative to the size of its terms.
+ROUNDING = 16 * float(np.finfo(float).eps)
+# A bound this many units away may stand for "none".
+REMOTE = 1e6
+
+
+def leaned_on(dual: Vector, lower: Vector, upper: Vector) -> Vector:
+    """The bound behind each admissible multiplier, and 0 where the multiplier is 0."""
+    return np.where(dual > 0, lower, np.where(dual < 0, upper, 0.0))
+
+
+def crossed_bounds(problem: Problem) -> str | None:
+    """Name the first row or column whose own bounds leave it no value."""
+    for kind, name, lower, upper in (
+        ("column", problem.col_name, problem.col_lower, problem.col_upper),
+        ("row", problem.row_name, problem.row_lower, problem.row_upper),
+    ):
+        if (at := first_crossing(lower, upper)) >= 0:
+            return f"{kind} {name(at)} has lower bound {lower[at]} and upper bound {upper[at]}"
+    return None
+
+
+class RayErrors(NamedTuple):
+    """A ray *leaks* where its product with the matrix has a sign that a bound forbids.
+
+    ``leak`` is the largest, relative to the terms that it comes from. With ``reach`` e, the leaks
+    could undo what the ray shows only at a point, or with duals, of 1/e units.
+    """
+
+    leak: float
+    reach: float
+
+    @property
+    def as_proof(self) -> float:
+        """Any leak beyond rounding may be all that separates the ray from a remote solution."""
+        return self.reach if self.leak <= ROUNDING else max(1.0, self.reach)
+
+
+NO_RAY = RayErrors(np.inf, np.inf)
+
+
+class Verifier:
+    """Measures points and rays on one problem, in either sense. NaN counts as infinitely wrong.
+
+    With ``parts``, the problem is one block of columns, and all blocks get the same verdict.
+    """
+
+    def __init__(self, problem: Problem, parts: Parts | None = None) -> None:
+        self.problem, self._parts = problem, parts
+        self._sign = -1.0 if problem.maximize else 1.0
+        self.units = Units(problem, parts)
+        self._points = PointJudge(problem, self.units, parts)
+
+    def proves(self, outcome: Outcome, tol: float) -> bool:
+        """Whether the outcome's point or ray bears out its status."""
+        return self.error(outcome) <= tol
+
+    def doubt(self, outcome: Outcome, tol: float) -> str:
+        """Why the outcome is no answer, or nothing if it is one."""
+        status, passes = outcome.status, self.proves(outcome, tol)
+        if passes and status is Status.INFEASIBLE and self.feasibility_error(outcome.x) <= tol:
+            return "the constraints contradict each other by less than the tolerance"
+        if passes:
+            return ""
+        if status is Status.INFEASIBLE or status is Status.UNBOUNDED:
+            if outcome.ray is None or self.ray_errors(status, outcome.ray).as_proof > tol:
+                return f"the LP seems {status}, but no ray proves it to within rounding"
+            return "an improving ray was found, but no feasible point"
+        residuals = self.residuals(outcome.x, outcome.row_dual, outcome.col_dual, exact=True)
+        error, name = max(zip(residuals, ("primal error", "dual error", "gap"), strict=True))
+        if error <= tol:
+            return "the point is so large that rounding could hide an error"
+        return f"the best point has a relative {name} of {error:.1e}"
+
+    def error(self, outcome: Outcome) -> float:
+        """The least tolerance at which the outcome is a proof; unproven points count as optima."""
+        if outcome.status is not Status.INFEASIBLE and outcome.status is not Status.UNBOUNDED:
+            return max(self.residuals_of(outcome))
+        if outcome.ray is None:
+            return np.inf
+        errors = self.ray_errors(outcome.status, outcome.ray)
+        error = errors.leak if outcome.exact else errors.as_proof
+        if outcome.status is Status.INFEASIBLE:
+            return error
+        return max(error, self.feasibility_error(outcome.x, outcome.exact))
+
+    def residuals(
+        self, x: Vector, row_dual: Vector, col_dual: Vector, exact: bool = False
+    ) -> Residuals:
+        """The largest relative error in each set of equations, and the relative gap.
+
+        The gap is the larger of the difference of the objectives and the total violation of
+        complementary slackness, because infeasibility can cancel in the former.
+        """
+        return self._points.residuals(_dense(x), _dense(row_dual), _dense(col_dual), exact)
+
+    def residuals_of(self, point: Outcome) -> Residuals:
+        return self.residuals(point.x, point.row_dual, point.col_dual, point.exact)
+
+    def feasibility_error(self, x: Vector, exact: bool = False) -> float:
+        """The primal part of ``residuals``, for a point that comes without duals."""
+        rows, cols = self.problem.shape
+        return self.residuals(x, np.zeros(rows), np.zeros(cols), exact).primal
+
+    primal_residual = feasibility_error
+
+    def farkas_error(self, ray: Vector) -> float:
+        """How near row multipliers are to a proof. ``error`` says whether they are one."""
+        return max(self.ray_errors(Status.INFEASIBLE, ray))
+
+    def recession_error(self, ray: Vector) -> float:
+        """The same for an improving direction."""
+        return max(self.ray_errors(Status.UNBOUNDED, ray))
+
+    @np.errstate(all="ignore")
+    def ray_errors(self, status: Status, ray: Vector) -> RayErrors:
+        judge = self._farkas if status is Status.INFEASIBLE else self._recession
+        errors = judge(_dense(ray))
+        return NO_RAY if np.isnan(errors).any() else errors
+
+    def _farkas(self, ray: Vector) -> RayErrors:
+        lp = self.problem
+        y = admissible(ray, lp.row_lower, lp.row_upper)
+        product, terms = precise_product(lp.A, y, True)
+        z, origin = (
+            admissible(-product, lp.col_lower, lp.col_upper),
+            np.clip(0.0, lp.col_lower, lp.col_upper),
+        )
+        # A product that is mere rounding must not lean on a bound that stands for "none".
+        reach = np.abs(leaned_on(z, lp.col_lower, lp.col_upper) - origin) * self.units.col_size
+        z[(np.abs(product) <= ROUNDING * terms) & (reach > REMOTE * self.units.bound)] = 0.0
+        leak = np.abs(product + z)
+        rows = y * leaned_on(y, lp.row_lower, lp.row_upper)
+        cols = z * leaned_on(z, lp.col_lower, lp.col_upper)
+        cols -= (product + z) * origin
+        shown, size = self._summed(cols.sum(), np.abs(cols).sum())
+        shown, size = shown + rows.sum(), size + np.abs(rows).sum()
+        relative, reach = self._largest(_share(leak, terms), largest(leak / self.units.col_size))
+        if not shown > ROUNDING * size:
+            return NO_RAY
+        return RayErrors(relative, reach * self.units.bound / shown)
+
+    def _recession(self, ray: Vector) -> RayErrors:
+        lp = self.problem
+        blocked = np.isfinite(np.where(ray > 0, lp.col_upper, lp.col_lower))[ray != 0].sum()
+        move, terms = product = precise_product(lp.A, ray)
+        if self._parts is not None:
+            self._parts.sum(product.reshape(-1))
+        leak = np.abs(move) * np.isfinite(np.where(move > 0, lp.row_upper, lp.row_lower))
+        gains = -self._sign * lp.c * ray
+        gain, size, blocked = self._summed(gains.sum(), np.abs(gains).sum(), blocked)
+        if blocked or not gain > ROUNDING * size:
+            return NO_RAY
+        reach = largest(leak / self.units.row_size) * self.units.cost
+        return RayErrors(_share(leak, terms), reach / gain)
+
+    def _summed(self, *figures: float) -> list[float]:
+        values = np.array(figures, float)
+        if self._parts is not None:
+            self._parts.sum(values)
+        return values.tolist()
+
+    def _largest(self, *figures: float) -> list[float]:
+        values = np.nan_to_num(figures, nan=np.inf)
+        if self._parts is not None:
+            self._parts.max(values)
+        return values.tolist()
+
+
+def _share(leak: Vector, terms: Vector) -> float:
+    return largest(leak[leak != 0] / terms[leak != 0])
+
+
+def _dense(values: Vector) -> Vector:
+    return np.ascontiguousarray(values, float)
