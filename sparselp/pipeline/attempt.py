@@ -73,7 +73,7 @@ class Attempt:
         )
 
     def confirmed(self, answer: Outcome) -> Outcome:
-        """A leak within rounding can still hide a remote solution. Rule that out, if it is cheap."""
+        """A leak within rounding can hide a remote solution. Rule that out, if it is cheap."""
         if answer.ray is None or answer.exact or not answer.status.proven:
             return answer
         if self._verifier.ray_errors(answer.status, answer.ray).leak == 0:
