@@ -14,7 +14,7 @@ from sparselp.result import Basis, Iteration
 
 METHODS = (
     *("auto", "primal-dual", "karmarkar", "gravitational"),
-    *("ellipsoid", "simplex", "feasible-direction"),
+    *("ellipsoid", "simplex", "feasible-direction", "pdhg"),
 )
 LINEAR_SOLVERS = ("auto", "cholmod", "ldl", "cg", "amg")
 
