@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from sparselp.result import Basis, Iteration
+from sparselp.result import Basis, Iteration, Result
 
 METHODS = (
     *("auto", "primal-dual", "karmarkar", "gravitational"),
@@ -41,6 +41,7 @@ class Options:
     callback: Callable[[Iteration], object] | None = None
     log: bool = False
     basis: Basis | None = None
+    start: Result | None = None
 
     @classmethod
     def from_keywords(cls, keywords: dict[str, Any]) -> Options:
@@ -61,6 +62,16 @@ class Options:
                 raise ValueError(f"{name} must be {expected}{or_none}, not {value!r}")
         if self.basis is not None and self.method_name not in ("auto", "simplex"):
             raise ValueError(f"basis warm-starts the simplex method, not {self.method_name}")
+        if self.start is not None and self.method_name not in ("auto", "pdhg"):
+            raise ValueError(f"start warm-starts pdhg, not {self.method_name}")
+        if self.start is not None and self.basis is not None:
+            raise ValueError("give start or basis, not both")
+
+    def require_start_fits(self, shape: tuple[int, int]) -> None:
+        if self.start is not None:
+            found = np.shape(self.start.row_dual) + np.shape(self.start.x)
+            if found != shape:
+                raise ValueError(f"start is of an LP of shape {found}, but this one has {shape}")
 
     @property
     def method_name(self) -> str:
@@ -100,4 +111,5 @@ _REQUIREMENTS: dict[str, tuple[Callable[[Any], bool], str]] = {
     "threads": (_at_least(Integral, 1), "a whole number, 1 or more"),
     "callback": (callable, "a function of one Iteration"),
     "basis": (lambda value: isinstance(value, Basis), "a Basis"),
+    "start": (lambda value: isinstance(value, Result), "an earlier Result"),
 }

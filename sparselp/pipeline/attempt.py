@@ -91,15 +91,21 @@ class Attempt:
             return solve_by_inspection(problem)
         name = self._options.method_name
         method: Method = import_module(f"sparselp.methods.{name.replace('-', '_')}").run
+        context = Context(self._options, self._monitor, error, aux, None if aux else self._start())
         try:
             with self._monitor.phase(phase):
-                return method(problem, Context(self._options, self._monitor, error, aux))
+                return method(problem, context)
         except Stopped as stop:
             return Outcome.without_point(problem, stop.status)
         except (LinearSolverError, MemoryError) as failure:
             return Outcome.without_point(
                 problem, Status.INACCURATE, str(failure) or "out of memory"
             )
+
+    def _start(self) -> Outcome | None:
+        if (start := self._options.start) is None:
+            return None
+        return self._route.apply(Outcome(start.status, start.x, start.row_dual, start.col_dual))
 
     def _certify_verdict(self, verdict: Outcome) -> Outcome:
         """Presolve's improving ray proves nothing until a feasible point stands beside it."""

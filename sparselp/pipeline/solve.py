@@ -35,12 +35,13 @@ def solve(problem: Problem, **options: Any) -> Result:
     """Solve a linear program.
 
     The options are ``method``, ``linear_solver``, ``presolve``, ``crossover``, ``tol``,
-    ``time_limit``, ``max_iterations``, ``threads``, ``callback``, ``log`` and ``basis``;
-    docs/api.md describes them. ``optimal``, ``infeasible`` and ``unbounded`` are said only after
-    the point or ray has been checked on ``problem`` itself.
+    ``time_limit``, ``max_iterations``, ``threads``, ``callback``, ``log``, ``basis`` and
+    ``start``; docs/api.md describes them. ``optimal``, ``infeasible`` and ``unbounded`` are said
+    only after the point or ray has been checked on ``problem`` itself.
     """
     settings = Options.from_keywords(options)
     problem = rechecked(problem)
+    settings.require_start_fits(problem.shape)
     if settings.linear_solver == "cholmod":
         from sparselp.linalg import cholmod
 
@@ -90,6 +91,9 @@ def _plans(options: Options) -> Iterator[Options]:
     """What to try until something is proved. Only ``auto`` ever changes method."""
     if options.basis is not None:
         yield replace(options, method="simplex", presolve=False)
+        return
+    if options.start is not None:
+        yield replace(options, method="pdhg", presolve=False)
         return
     first = replace(options, method="primal-dual") if options.method == "auto" else options
     yield first

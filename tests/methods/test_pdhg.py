@@ -73,26 +73,55 @@ def test_netlib_needs_few_iterations(benchmark_lp, name):
 def test_infeasible_lps_get_a_ray(benchmark_lp, name):
     problem, _ = benchmark_lp(f"infeasible/{name}")
     result = sparselp.solve(problem, presolve=False, max_iterations=50_000, **ALONE)
-    assert result.status == "infeasible" and result.ray is not None
+    assert result.status == "infeasible"
+    assert result.ray is not None
 
 
 def test_threads_do_not_change_the_result():
     problem = gallery.planted_lp(6000).problem
     one, three = (sparselp.solve(problem, threads=n, max_iterations=150, **ALONE) for n in (1, 3))
     assert (one.status, one.iterations) == ("iteration_limit", 150)
-    assert np.array_equal(one.x, three.x) and np.array_equal(one.row_dual, three.row_dual)
+    assert np.array_equal(one.x, three.x)
+    assert np.array_equal(one.row_dual, three.row_dual)
 
 
 def test_a_callback_stops_it_at_its_best_point():
     problem = gallery.planted_lp(300).problem
     early = sparselp.solve(problem, max_iterations=1, **ALONE)
     result = sparselp.solve(problem, callback=lambda line: line.iteration > 100, **ALONE)
-    assert result.status == "interrupted" and result.iterations < 200
+    assert result.status == "interrupted"
+    assert result.iterations < 200
     assert max(result.residuals) < max(early.residuals)
 
 
 def test_crossover_finishes_from_it():
     known = gallery.planted_lp(100)
     result = sparselp.solve(known.problem, method="pdhg", tol=1e-5, crossover=True)
-    assert (result.status, result.method) == ("optimal", "pdhg") and result.basis is not None
+    assert (result.status, result.method) == ("optimal", "pdhg")
+    assert result.basis is not None
     assert result.objective == pytest.approx(known.objective, rel=1e-9)
+
+
+@pytest.mark.parametrize("maximize", [False, True])
+def test_it_starts_from_an_earlier_result(maximize):
+    lp = gallery.planted_lp(200).problem
+    lp = lp.replace(c=(-1e3 if maximize else 1e-3) * lp.c, A=100 * lp.A, maximize=maximize)
+    lp = lp.replace(col_lower=lp.col_lower / 100, col_upper=lp.col_upper / 100)
+    cold = sparselp.solve(lp, presolve=False, **ALONE)
+    rough = sparselp.solve(lp, tol=1e-5, **ALONE)
+    warm = sparselp.solve(lp, start=rough, **ALONE)
+    assert warm.status == "optimal"
+    assert warm.iterations < cold.iterations
+    again = sparselp.solve(lp, start=sparselp.solve(lp, method="simplex"))
+    assert (again.status, again.method, again.iterations) == ("optimal", "pdhg", 1)
+
+
+def test_a_start_must_suit_the_lp_and_the_method():
+    lp = gallery.planted_lp(10).problem
+    result = sparselp.solve(lp)
+    with pytest.raises(ValueError, match=r"shape \(10, 20\), but this one has \(11, 22\)"):
+        sparselp.solve(gallery.planted_lp(11).problem, start=result)
+    with pytest.raises(ValueError, match="start warm-starts pdhg, not karmarkar"):
+        sparselp.solve(lp, start=result, method="karmarkar")
+    with pytest.raises(ValueError, match="start must be an earlier Result"):
+        sparselp.solve(lp, start=result.x)

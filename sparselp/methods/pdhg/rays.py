@@ -16,8 +16,8 @@ from sparselp.methods.pdhg.halpern import Halpern
 from sparselp.outcome import Outcome
 from sparselp.result import Status
 
-# A move is a ray in the making if its leak, at a point as large as the iterate, could undo only this
-# share of what it shows. With an error as small as the second, it is worth the verifier's time.
+# A move is a ray in the making if its leak, at a point as large as the iterate, could undo only
+# the first share of what it shows. With an error below the second, the verifier is asked.
 EMERGING, PROMISING = 0.1, 1e-6
 # A point this much more feasible than the tolerance asks is not to blame if a proof fails.
 EXTRA_ACCURACY = 1e4
@@ -73,7 +73,7 @@ class Rays:
 
         if self._feasible is None:
             context.monitor.note("An improving ray: looking for a feasible point")
-            self._feasible = self._find_feasible(replace(context, error=error))
+            self._feasible = self._find_feasible(replace(context, error=error, start=None))
         if self._feasible.status.stopped:
             return self._feasible
         outcome = claim(self._feasible)

@@ -50,9 +50,7 @@ class State(NamedTuple):
 
 
 class Search:
-    def __init__(
-        self, problem: Problem, context: Context, spread: Spread, start: Outcome | None = None
-    ) -> None:
+    def __init__(self, problem: Problem, context: Context, spread: Spread) -> None:
         self._problem, self._context, self._spread = problem, context, spread
         work = ENTRY_WORK * problem.A.nnz + LINE_WORK * sum(problem.shape) + FIXED_WORK
         (self._step_work,) = spread.total([work], np.maximum)
@@ -62,8 +60,8 @@ class Search:
         self._restarts = Restarts(_first_weight(problem, halpern, spread))
         self._iterations = self._recorded = 0
         self._x, self._y = halpern.cols.vectors.image, halpern.rows.vectors.image
-        if start is not None:
-            self._x[:], self._y[:] = start.x, start.row_dual
+        if (start := context.start) is not None:
+            self._x[:], self._y[:] = _finite(start.x), _finite(start.row_dual)
         np.clip(self._x, problem.col_lower, problem.col_upper, out=self._x)
         halpern.restart()
         self._gauge = Gauge(problem, halpern, spread)
@@ -119,7 +117,8 @@ class Search:
         # Each metric has its own limit of the steps, so a ray settles only while that holds still.
         if not (stalled and self._rays.emerging):
             self._metric.follow_move()
-        self._restarts.reweigh(*self._spread.total(self._halpern.travelled()), now)
+        primal, dual = self._spread.total(self._halpern.travelled())
+        self._restarts.reweigh(primal, dual, now)
         self._halpern.restart()
         self._context.monitor.spend(RESTART_STEPS * self._step_work)
         return None
@@ -159,12 +158,12 @@ class Search:
 
 def _first_weight(lp: Problem, halpern: Halpern, spread: Spread) -> float:
     """The size of the scaled costs over that of the scaled row bounds."""
-    sides = np.maximum(_finite_size(lp.row_lower), _finite_size(lp.row_upper))
+    sides = np.maximum(abs(_finite(lp.row_lower)), abs(_finite(lp.row_upper)))
     rows = (sides**2 * halpern.rows.vectors.metric)[: spread.owned].sum()
     cost, side = spread.total([(lp.c**2 * halpern.cols.vectors.metric).sum(), rows])
     weight = math.sqrt(cost / side) if side > 0 else 0.0
     return weight if 0 < weight < math.inf else 1.0
 
 
-def _finite_size(bounds: Vector) -> Vector:
-    return np.where(np.isfinite(bounds), np.abs(bounds), 0.0)
+def _finite(values: Vector) -> Vector:
+    return np.where(np.isfinite(values), values, 0.0)
