@@ -14,6 +14,7 @@ from sparselp.arrays import Vector
 from sparselp.cli.console import INTERRUPTED, PROVEN, UNPROVEN, show_facts, show_json
 from sparselp.cli.files import add_model_arguments, locate, read_model
 from sparselp.formats.solution import Solution, read_solution
+from sparselp.formats.solution.reader import FORMATS
 from sparselp.problem import Problem
 from sparselp.result import Result, Status
 from sparselp.verify import Verifier, crossed_bounds
@@ -30,7 +31,7 @@ class Finding(NamedTuple):
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model_arguments(parser)
     add = parser.add_argument
-    add("solution", metavar="SOLUTION", help="in HiGHS's or Gurobi's plain format")
+    add("solution", metavar="SOLUTION", help=f"as written by {FORMATS}")
     add("--tol", type=float, default=1e-6, help="the relative error allowed (default: 1e-6)")
     add("--solve", action="store_true", help="solve the LP, to judge what the file cannot prove")
     add("--json", action="store_true", help="print one JSON object")

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from sparselp.formats.errors import FormatWarning, quoted
@@ -21,14 +22,15 @@ DASHES = r"\u2010-\u2015"
 
 @dataclass(frozen=True)
 class NameRules:
-    """A forbidden character becomes an underscore, and a misleading name gets one in front."""
+    """A forbidden character is replaced, and a misleading name gets an underscore in front."""
 
     forbidden: re.Pattern[str]
     misleading: re.Pattern[str]
+    substitute: Callable[[re.Match[str]], str] | str = "_"
 
     def repaired(self, name: str) -> str:
-        name = self.forbidden.sub("_", name[:MAX_LENGTH])
-        return f"_{name}"[:MAX_LENGTH] if self.misleading.match(name) else name
+        name = self.forbidden.sub(self.substitute, name[:MAX_LENGTH])
+        return (f"_{name}" if self.misleading.match(name) else name)[:MAX_LENGTH]
 
     def apply(self, names: list[str]) -> list[str]:
         """Distinct legal names. One that was legal already is kept, at its first use."""
@@ -43,19 +45,31 @@ class NameRules:
         return repaired
 
 
+def _in_ascii(match: re.Match[str]) -> str:
+    """A letter without its accents, or else by its code, so that names stay apart."""
+    if not match[0].isalnum():
+        return "_"
+    plain = unicodedata.normalize("NFKD", match[0]).encode("ascii", "ignore").decode()
+    return plain if plain.isalnum() else f"u{ord(match[0]):04x}"
+
+
 MPS_NAMES = NameRules(
     re.compile(f"[{_UNPRINTABLE}]"),
     # HiGHS takes these for headers even when they are indented.
     re.compile(r"$|[*$]|('MARKER'|NAME|OBJSENSE|QSECTION|QCMATRIX|CSECTION)$", re.IGNORECASE),
 )
 LP_NAMES = NameRules(
-    re.compile(rf"[{_UNPRINTABLE}{WIDE_SPACES}{TYPESET_SIGNS}+\-*/^<>=:\\\[\]]"),
-    # Readers built on strtod see a number at the start of "inflow" and "nano".
+    # GLPK and Cbc read ASCII alone, and CPLEX no bar.
+    re.compile(r"[^!-~]|[-+*/^<>=:|\\\[\]]"),
+    # Readers built on strtod see a number at the start of "inflow" and "nano", and CPLEX sees an
+    # exponent in "2 e1".
     re.compile(
-        rf"$|[0-9.;{DASHES}]|inf|nan|((min|max)(imi[sz]e|imum)?|subject|such|st\.?|s\.t\.|bounds?"
-        r"|free|end|gen(erals?)?|integers?|bin(ary|aries)?|semis?|sos[12]?|lazy|user|pwlobj)$",
+        r"$|[0-9.;]|inf|nan|e[0-9.e]|(e|(min|max)(imi[sz]e|imum)?|subject|such|st\.?|s\.t\.|bounds?"
+        r"|free|end|gen(erals?)?|int(eger)?s?|bin(ary|aries)?|semis?|sos[12]?|lazy|user|pwl(obj)?"
+        r"|scenario)$",
         re.IGNORECASE,
     ),
+    _in_ascii,
 )
 
 

@@ -18,6 +18,8 @@ from typing import IO, Any, TypeAlias
 from sparselp.formats.errors import FormatError
 
 Readable: TypeAlias = str | os.PathLike[str] | IO[bytes]
+# A line's number and its words.
+Line: TypeAlias = tuple[int, list[str]]
 
 # Some writers of the LP format put a whole objective on one line.
 MAX_LINE_LENGTH = 2**26
@@ -96,6 +98,18 @@ class Source:
             pass
         for first, block in self.blocks():
             yield from enumerate(self.decode(block).removesuffix("\n").split("\n"), first)
+
+    def words(self) -> Iterator[Line]:
+        """The words of each line that has any."""
+        return ((number, words) for number, line in self.lines() if (words := split_words(line)))
+
+    def take(self, lines: Iterator[Line], count: int) -> Iterator[Line]:
+        """The next lines, which must be there."""
+        for _ in range(count):
+            line = next(lines, None)
+            if line is None:
+                raise self.error(self.lines_read, "the file is cut short")
+            yield line
 
     def decode(self, text: bytes) -> str:
         return text.decode(self.encoding, "replace")

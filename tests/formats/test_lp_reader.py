@@ -83,6 +83,23 @@ BAD = [
     (edited("Bounds", "Lazy Constraints\n x <= 1\nBounds"), 6, "lazy"),
     (edited("Minimize", "Minimize multi-objectives"), 1, "several objectives"),
     (edited("Bounds", "Maximize\n x\nBounds"), 6, "second objective"),
+    (edited("2 x + y", "2(x + y)"), 4, "'(x' is no variable: the format has no brackets"),
+    (edited("2 x + y", "2 * (x+y)"), 4, "no brackets"),
+    (edited("2 x + y", "2 ( x + y )"), 4, "no brackets"),
+    (edited("2 x + y", "2 (x) + y"), 4, "no brackets"),
+    (edited("2 x + y", "abs(x-y)"), 4, "no brackets"),
+    (edited("2 x + y", "x/2 + y"), 4, "no division"),
+    (edited("2 x + y", "x / 2 + y"), 4, "no division"),
+    (edited("2 x + y", "1/2 x + y"), 4, "no division"),
+    (edited("2 x + y", "x/y"), 4, "no division"),
+    (edited("2 x", "2\u00d7x"), 4, "no sign for the product"),
+    (edited("2 x", "x*2"), 4, "goes before its variable"),
+    (edited("4 y", "4 y;"), 2, "no semicolons"),
+    (edited("2 x", "2 x[New York]"), 4, "a name has no spaces"),
+    (edited("<= 6", "<= 6 # stock"), 4, "'#' opens no comment"),
+    (edited("<= 6", "<= 6 // stock"), 4, "'//' opens no comment"),
+    (edited("4 y", "4 y/* cost */"), 2, "'/*' opens no comment"),
+    (edited("3 x >= 7", "inf - inf <= x"), 5, "infinities cancel"),
     ("max: 3x + 2y;\nc1: x + y <= 4;\n", 1, "lp_solve"),
 ]
 
@@ -113,6 +130,42 @@ def test_names_that_look_like_something_else(parse):
     lp, _ = parse("max\n inflow + 2 e1 + x[1,2] + bin + 3\nst\n end: e1 <= 1\n bin <= 2\nend")
     assert lp.col_names == ["inflow", "e1", "x[1,2]", "bin"]
     assert (lp.row_names, lp.offset, lp.maximize) == (["end", "R1"], 3, True)
+
+
+@pytest.mark.parametrize(
+    "name", ["p[2024-01-01T00:00]", "p[-1,a+b]", "f(a->b)", "g{1-2}[x^2]", "km/h", "a[b/2]"]
+)
+def test_brackets_may_hold_operators(name, parse):
+    lp, doubts = parse(BASE.replace(" x", f" {name}").replace("cap", name).replace("need", "1-a"))
+    assert (lp.col_names, lp.row_names, doubts) == ([name, "y"], [name, "1-a"], [])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("2 x", "2 Saint-Denis", "'Saint-Denis' is read as a difference"),
+        ("2 x", "q/2", "looks like arithmetic"),
+        ("End", "End\n c: x \u2264 1", "line 9: the text after End"),
+        ("4 y", "4 y\n\\* constant term = 7.5 *\\", "line 2: GLPK left the objective's constant"),
+    ],
+)
+def test_doubtful_text_warns(old, new, words, parse):
+    (doubt,) = parse(edited(old, new))[1]
+    assert words in doubt
+
+
+def test_the_encoding_is_settled_by_the_whole_file(parse):
+    late = BASE.replace(" x", " \u00e9").encode().replace(b"End", b"\n" * 2**21 + b"\\ \xff\nEnd")
+    assert parse(late)[0].col_names == ["\u00c3\u00a9", "y"]
+
+
+def test_an_edited_constant_stays_a_column(tmp_path, parse):
+    sparselp.write(sparselp.Problem([1], [[2]], 1, inf, offset=5), tmp_path / "a.lp")
+    text = (tmp_path / "a.lp").read_text()
+    assert (parse(text)[0].offset, parse(text)[0].col_names) == (5, ["C0"])
+    for old, new in [("2 C0", "2 C0 + Constant"), ("Constant = 1", "Constant = 2")]:
+        lp, _ = parse(edited(old, new, text))
+        assert (lp.offset, lp.col_names) == (0, ["C0", "Constant"])
 
 
 def test_an_edited_half_of_a_range_stays_a_row_of_its_own(tmp_path, parse):
@@ -190,6 +243,6 @@ def test_a_typeset_sign_does_not_become_part_of_a_name(parse, term):
 def test_names_with_typeset_signs_are_written_so_that_they_read_back(tmp_path):
     names = ["a\u2212b", "\u2013c", "d\u2013e", "f\u200bg"]
     problem = sparselp.Problem([1, 2, 3, 4], [[1, 1, 1, 1]], 1, 2, col_names=names)
-    with pytest.warns(sparselp.FormatWarning, match="3 in all"):
+    with pytest.warns(sparselp.FormatWarning, match="4 in all"):
         sparselp.write(problem, tmp_path / "a.lp")
-    assert sparselp.read(tmp_path / "a.lp").col_names == ["a_b", "_\u2013c", "d\u2013e", "f_g"]
+    assert sparselp.read(tmp_path / "a.lp").col_names == ["a_b", "_c", "d_e", "f_g"]

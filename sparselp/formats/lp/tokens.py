@@ -1,132 +1,106 @@
-"""The tokens of an LP file, with the look-ahead that tells a section's keyword from a name."""
+"""All the tokens of an LP file, and what to say about one that is out of place."""
 
 from __future__ import annotations
 
 import re
-from collections import deque
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Collection
+from functools import cached_property
 
-from sparselp.formats.errors import MAX_NUMBER_LENGTH, FormatError, not_a_number, quoted
+import numpy as np
+
+from sparselp.arrays import IndexVector
+from sparselp.formats.errors import FormatError, not_a_number, quoted
+from sparselp.formats.lp.lexer import Lexer
 from sparselp.formats.names import DASHES, TYPESET_SIGNS, WIDE_SPACES
 from sparselp.formats.source import Source
-
-# The format has no ranged rows, so the writer splits one in two and marks the second half.
-RANGE_COMMENT = "\\ the upper side of the row above"
+from sparselp.formats.vocabulary import Vocabulary
+from sparselp.problem import MAX_SIZE
 
 # Text pasted from a page has spaces and signs that only look like ASCII's. As parts of names, they
-# would make new variables unseen.
+# would make new variables unseen. Windows's code page has its long dashes at 0x96 and 0x97.
 _WIDE_SPACE = re.compile(f"[{WIDE_SPACES}]")
-_TYPESET_SIGN = re.compile(f"^[{DASHES}]|[{TYPESET_SIGNS}]")
-
-_TOKEN = re.compile(
-    r"""
-      (?P<bad_number> \d+,\d+ )
-    | (?P<number> (?:\d+\.?\d*|\.\d+) (?:e[+-]?\d+)? | inf(?:inity)? (?![^\s+\-<>=:*^\\]) )
-    | (?P<name> [^\s+\-<>=:*^\\\[\]] [^\s+\-<>=:*^\\]* )
-    | (?P<indicator> -> | <-> )
-    | (?P<sign> [+-] )
-    | (?P<comparison> <= | =< | >= | => | == | [<>=] )
-    | (?P<colon> : )
-    | (?P<comment> \\\* .*? \*\\ | \\ .* )
-    | (?P<other> \S )
-    """,
-    re.VERBOSE | re.IGNORECASE | re.ASCII,
-)
-_SECTIONS = {
-    "minimize": ("minimize", "minimise", "minimum", "min"),
-    "maximize": ("maximize", "maximise", "maximum", "max"),
-    "constraints": ("subject to", "such that", "st", "st.", "s.t."),
-    "bounds": ("bounds", "bound"),
-    "integers": ("general", "generals", "gen", "integer", "integers"),
-    "binaries": ("binary", "binaries", "bin"),
-    "end": ("end",),
-    "semi-continuous variables": ("semi - continuous", "semi", "semis"),
-    "special ordered sets (SOS)": ("sos",),
-    "lazy constraints": ("lazy constraints",),
-    "cuts": ("user cuts",),
-    "general constraints": ("general constraints",),
-    "piecewise-linear objectives": ("pwlobj",),
-}
-_KEYWORDS = {tuple(words.split()): name for name, all_ in _SECTIONS.items() for words in all_}
-_FIRST_WORDS = {words[0] for words in _KEYWORDS}
-
-
-class Token(NamedTuple):
-    kind: str  # a group of the pattern above, "range" or "eof"
-    text: str
-    line: int
-    opens_line: bool
+_TYPESET_SIGN = re.compile(rf"^[{DASHES}\x96\x97]|[{TYPESET_SIGNS}]")
+# The file ends in this many end marks, so that no look-ahead needs a check.
+_LOOK_AHEAD = 4
 
 
 class Tokens:
-    """A cursor: ``next`` is the token that ``take`` will return."""
+    """``kinds``, ``words`` and ``indents`` have an entry for each token; the lexer defines them."""
 
-    def __init__(self, source: Source) -> None:
-        self._source = source
-        self._stream = self._scan()
-        self._ahead: deque[Token] = deque()
-        self.next = next(self._stream)
-
-    def take(self) -> Token:
-        token = self.next
-        self.next = self._ahead.popleft() if self._ahead else next(self._stream)
-        return token
-
-    def peek(self, distance: int) -> Token:
-        while len(self._ahead) < distance:
-            self._ahead.append(next(self._stream))
-        return self._ahead[distance - 1] if distance else self.next
-
-    def expect(self, kind: str, wanted: str) -> Token:
-        if self.next.kind != kind:
-            raise self.unexpected(wanted)
-        return self.take()
-
-    def at_label(self) -> bool:
-        return self.next.kind in ("name", "number") and self.peek(1).kind == "colon"
-
-    def section(self) -> tuple[str, int] | None:
-        """The section whose keyword comes next, if one does, and the keyword's length in tokens."""
-        if not self.next.opens_line or self.next.text.lower() not in _FIRST_WORDS:
-            return None
-        for length in (3, 2, 1):
-            words = tuple(self.peek(k).text.lower() for k in range(length))
-            after = self.peek(length)
-            is_name = after.kind in ("colon", "comparison") or after.text.lower() == "free"
-            if words in _KEYWORDS and (after.opens_line or not is_name):
-                return _KEYWORDS[words], length
-        return None
-
-    def unexpected(self, wanted: str) -> FormatError:
-        token = self.next
-        if token.kind == "eof":
-            cause = "no End: the file is cut short"
-        elif token.kind == "bad_number":
-            cause = not_a_number(token.text)
-        elif token.kind == "indicator":
-            cause = "indicator constraints are not supported"
-        elif token.text in ("[", "^", "*"):
-            cause = "quadratic terms are not supported"
-        else:
-            cause = f"expected {wanted}, not {quoted(token.text)}"
-        return self._source.error(token.line, cause)
-
-    def _scan(self) -> Iterator[Token]:
-        number = 1
-        for number, line in self._source.lines():
-            opens_line, plain = True, line.isascii()
-            for match in _TOKEN.finditer(line if plain else _WIDE_SPACE.sub(" ", line)):
-                kind, text = match.lastgroup or "", match.group()
-                if not plain and kind == "name" and (sign := _TYPESET_SIGN.search(text)):
-                    cause = f"{quoted(sign[0])} is a typeset sign: write -, <= or >= in ASCII"
-                    raise self._source.error(number, cause)
-                if kind == "number" and len(text) > MAX_NUMBER_LENGTH:
-                    kind = "bad_number"
-                if kind != "comment":
-                    yield Token(kind, text, number, opens_line)
-                    opens_line = False
-                elif text.rstrip() == RANGE_COMMENT:
-                    yield Token("range", text, number, opens_line)
+    def __init__(self, source: Source, keywords: Collection[str]) -> None:
+        self.source = source
         while True:
-            yield Token("eof", "", number, True)
+            encoding = source.encoding
+            self._scan(Lexer(frozenset(word.encode() for word in keywords)))
+            if source.encoding == encoding:
+                break
+
+    def kind(self, at: int) -> str:
+        return chr(self.kinds[at])
+
+    def text(self, at: int) -> str:
+        spelled = self.vocabulary.spell(self.words[at : at + 1])[0]
+        return spelled or {"<": "<=", ">": ">=", "h": "-"}.get(self.kind(at), self.kind(at))
+
+    def opens_line(self, at: int) -> bool:
+        return self.indents[at] >= 0
+
+    def line(self, at: int) -> int:
+        return int(self._lines[np.searchsorted(self.openers, at, "right") - 1])
+
+    @cached_property
+    def openers(self) -> IndexVector:
+        """The tokens that open a line."""
+        return np.flatnonzero(self.indents >= 0)
+
+    def error(self, at: int, cause: str) -> FormatError:
+        return self.source.error(self.line(at), cause)
+
+    def unexpected(self, at: int, wanted: str) -> FormatError:
+        kind, text = self.kind(at), self.text(at)
+        before = self.text(at - 1) if at and not self.opens_line(at) else ""
+        if kind == "$":
+            cause = "no End: the file is cut short"
+        elif sign := _TYPESET_SIGN.search(text):
+            cause = f"{quoted(sign[0])} is a typeset sign: write -, <= or >= in ASCII"
+        elif kind == "?" and text[0] in ".0123456789":
+            cause = not_a_number(text)
+        elif text in ("->", "<->"):
+            cause = "indicator constraints are not supported"
+        elif text.startswith(("/*", "//", "#")) or before == "#":
+            mark = before if before == "#" else text[:2]
+            cause = f"{quoted(mark)} opens no comment in this format: comments begin with \\"
+        elif text in ("[", "^", "*"):
+            cause = "quadratic terms are not supported, and a coefficient goes before its variable"
+        else:
+            cause = f"expected {wanted}, not {quoted(text)}"
+            if "/" in (text[0], before[:1]):
+                cause += "; the format has no division, so write a decimal coefficient"
+            elif {text[0], before[:1]} & set("()"):
+                cause += "; the format has no brackets, so multiply them out"
+            elif before.count("[") > before.count("]") or before.count("(") > before.count(")"):
+                cause += f"; the bracket in {quoted(before)} is open, and a name has no spaces"
+        return self.error(at, cause)
+
+    def _scan(self, lexer: Lexer) -> None:
+        source, parts, plain = self.source, [], True
+        for first, block in source.blocks():
+            if not block.isascii():
+                plain = False
+                block = _WIDE_SPACE.sub(" ", source.decode(block)).encode(source.encoding)
+            kinds, words, indents, places = lexer.split(block)
+            parts.append((kinds, words, indents, first + places))
+            if lexer.count > MAX_SIZE - _LOOK_AHEAD:
+                raise source.error(first, f"more than {MAX_SIZE} words and signs: use MPS")
+        zeros = np.zeros(_LOOK_AHEAD, np.int8)
+        parts.append((zeros + ord("$"), zeros, zeros, np.full(_LOOK_AHEAD, source.lines_read or 1)))
+        self.kinds, self.words, self.indents, self._lines = (
+            np.concatenate(part) for part in zip(*parts, strict=True)
+        )
+        self.words = self.words.astype(np.int32, copy=False)
+        self.vocabulary = Vocabulary(source, lexer)
+        self.comments: IndexVector = np.array(lexer.comments, np.int32).reshape(-1, 2)
+        if not plain:
+            spelled = self.vocabulary.spell(np.arange(lexer.size))
+            typeset = np.array([_TYPESET_SIGN.search(word) is not None for word in spelled])
+            self.kinds[typeset[self.words]] = ord("?")

@@ -1,11 +1,11 @@
-"""LP files in the subset that CPLEX, Gurobi, GLPK and HiGHS share."""
+"""LP files in the subset that Gurobi, CPLEX, SCIP, GLPK, Cbc and HiGHS share."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from math import inf
 
-from sparselp.formats.lp.tokens import RANGE_COMMENT
+from sparselp.formats.lp.layout import CONSTANT_COMMENT, FILLER_COMMENT, RANGE_COMMENT, Layout
 from sparselp.formats.names import LP_NAMES, Namer, one_line, written_names
 from sparselp.formats.output import bound_digits, digits
 from sparselp.problem import Problem
@@ -15,45 +15,46 @@ LINE_WIDTH = 100
 
 
 def lp_lines(problem: Problem) -> Iterator[str]:
-    rows, cols = written_names(problem, LP_NAMES)
-    namer = Namer(rows)
+    layout = Layout.of(problem, *written_names(problem, LP_NAMES))
+    cols = layout.cols
     if title := one_line(problem.name):
         yield f"\\ Problem name: {title}"
     yield "Maximize" if problem.maximize else "Minimize"
     # Every column is named here, even at zero cost, because first use decides their order.
-    objective = list(map(_term, problem.c.tolist(), cols))
-    if problem.offset:
-        objective.append(_term(problem.offset, "").rstrip())
-    yield from _wrapped(f" {namer.fresh('obj')}:", objective)
+    objective = map(_term, [*problem.c.tolist(), problem.offset], cols)
+    yield from _wrapped(f" {Namer(layout.rows).fresh('obj')}:", objective)
     yield "Subject To"
-    yield from _constraints(problem, rows, cols, namer)
+    yield from _constraints(problem, layout)
     yield "Bounds"
     bounds = map(_bound, cols, problem.col_lower.tolist(), problem.col_upper.tolist())
     yield from filter(None, bounds)
+    if len(cols) > problem.c.size:
+        yield from (f" {CONSTANT_COMMENT}", f" {cols[-1]} = 1")
     if problem.integer is not None and problem.integer.any():
         yield "Generals"
         yield from _wrapped("", (cols[j] for j in problem.integer.nonzero()[0]))
     yield "End"
 
 
-def _constraints(problem: Problem, rows: list[str], cols: list[str], namer: Namer) -> Iterator[str]:
-    A = problem.A.tocsr()
-    starts = A.indptr.tolist()
-    limits = zip(rows, problem.row_lower.tolist(), problem.row_upper.tolist(), strict=True)
-    for i, (row, lower, upper) in enumerate(limits):
+def _constraints(problem: Problem, layout: Layout) -> Iterator[str]:
+    A, cols, labels = problem.A.tocsr(), layout.cols, (f" {row}:" for row in layout.rows)
+    starts, nothing = A.indptr.tolist(), [f"0 {cols[0]}"]
+    limits = zip(problem.row_lower.tolist(), problem.row_upper.tolist(), strict=True)
+    for i, (lower, upper) in enumerate(limits):
         entries = slice(starts[i], starts[i + 1])
         names = [cols[j] for j in A.indices[entries].tolist()]
-        terms = list(map(_term, A.data[entries].tolist(), names)) or [f"0 {c}" for c in cols[:1]]
+        terms = list(map(_term, A.data[entries].tolist(), names)) or nothing
         if lower == upper:
-            yield from _wrapped(f" {row}:", [*terms, f"= {bound_digits(lower)}"])
+            yield from _wrapped(next(labels), [*terms, f"= {bound_digits(lower)}"])
         elif lower == -inf:
-            yield from _wrapped(f" {row}:", [*terms, f"<= {bound_digits(upper)}"])
+            yield from _wrapped(next(labels), [*terms, f"<= {bound_digits(upper)}"])
         else:
-            yield from _wrapped(f" {row}:", [*terms, f">= {bound_digits(lower)}"])
+            yield from _wrapped(next(labels), [*terms, f">= {bound_digits(lower)}"])
             if upper != inf:
                 yield f" {RANGE_COMMENT}"
-                label = f" {namer.fresh(f'{row}_upper')}:"
-                yield from _wrapped(label, [*terms, f"<= {bound_digits(upper)}"])
+                yield from _wrapped(next(labels), [*terms, f"<= {bound_digits(upper)}"])
+    for label in labels:
+        yield from (f" {FILLER_COMMENT}", f"{label} {nothing[0]} >= 0")
 
 
 def _term(value: float, name: str) -> str:

@@ -19,8 +19,8 @@ from sparselp.formats.draft import (
     as_bounds,
 )
 from sparselp.formats.errors import quoted
-from sparselp.formats.mps.lines import UNKNOWN, first_uses
 from sparselp.formats.mps.records import ROW_TYPES, Records, is_bound_type
+from sparselp.formats.vocabulary import UNKNOWN, first_uses
 
 # No float needs this many characters, so a range that has them is meant to be added exactly.
 EXACT_RANGE_LENGTH = 26

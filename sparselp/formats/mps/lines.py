@@ -8,14 +8,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from sparselp.arrays import IndexVector, Mask, Vector
-from sparselp.formats.draft import Numbers, exact_number
+from sparselp.arrays import IndexVector, Mask
 from sparselp.formats.errors import quoted
-from sparselp.formats.mps.scanner import WIDTH, Scanner
-from sparselp.formats.source import Source
-
-BLANK = 0  # the number of the empty word
-UNKNOWN = -1
+from sparselp.formats.mps.scanner import WIDTH
+from sparselp.formats.vocabulary import BLANK, UNKNOWN, Vocabulary, first_uses
 
 # The lines at fault, the word to blame on each line, and the cause, given that word.
 Fault: TypeAlias = tuple[Mask, IndexVector, Callable[[str], str]]
@@ -24,31 +20,6 @@ Fault: TypeAlias = tuple[Mask, IndexVector, Callable[[str], str]]
 def naming(cause: str) -> Callable[[str], str]:
     """A cause that quotes the offending word in place of ``{}``."""
     return lambda word: cause.format(quoted(word))
-
-
-class Vocabulary:
-    """What the word numbers of one file stand for."""
-
-    def __init__(self, source: Source) -> None:
-        self.source = source
-        self.scanner = Scanner()
-
-    def spell(self, words: IndexVector) -> list[str]:
-        return self.source.decode(self.scanner.spell(words)).split("\n")[:-1]
-
-    def values(self, words: IndexVector) -> Vector:
-        """NaN for a word that is no number."""
-        return self.scanner.values[words]
-
-    def exact_values(self, words: IndexVector) -> Numbers:
-        distinct, places = np.unique(words, return_inverse=True)
-        return np.array([exact_number(word) for word in self.spell(distinct)], object)[places]
-
-    def keywords(self, words: IndexVector, known: tuple[str, ...]) -> IndexVector:
-        """Each word's place among the known ones, in any letter case, or ``UNKNOWN``."""
-        distinct, places = np.unique(words, return_inverse=True)
-        codes = {keyword: code for code, keyword in enumerate(known)}
-        return np.array([codes.get(w.upper(), UNKNOWN) for w in self.spell(distinct)], int)[places]
 
 
 class Names:
@@ -98,8 +69,9 @@ class Lines:
         return self.vocabulary.spell(self.words[line, : self.counts[line]])
 
     def without_comments(self, start: int, names: Names | None = None) -> Lines:
-        """From word ``start`` on, a ``$`` opens a comment unless it opens one of the names."""
-        opens = self.vocabulary.scanner.dollars[self.words]
+        """From word ``start`` on, ``$`` or ``*`` opens a comment, unless it opens a name."""
+        initials = self.vocabulary.scanner.initials[self.words]
+        opens = (initials == ord("$")) | (initials == ord("*"))
         if not opens.any():
             return self
         opens[:, :start] = False
@@ -124,13 +96,6 @@ class Lines:
             _, words, cause = faults[rank]
             (word,) = self.vocabulary.spell(words[line : line + 1])
             raise self.vocabulary.source.error(int(self.numbers[line]), cause(word))
-
-
-def first_uses(keys: IndexVector) -> Mask:
-    """Which keys have not occurred earlier."""
-    first = np.zeros(keys.size, bool)
-    first[np.unique(keys, return_index=True)[1]] = True
-    return first
 
 
 def carried_down(values: IndexVector, given: Mask, above: int) -> IndexVector:

@@ -11,9 +11,11 @@ from sparselp.arrays import Mask
 from sparselp.formats.draft import Draft
 from sparselp.formats.errors import Doubts, FormatError, quoted
 from sparselp.formats.mps.assembly import Assembly, Heading
-from sparselp.formats.mps.lines import BLANK, UNKNOWN, Lines, Vocabulary
+from sparselp.formats.mps.lines import Lines
 from sparselp.formats.mps.records import Records
+from sparselp.formats.mps.scanner import Scanner
 from sparselp.formats.source import Source, UnreadableError
+from sparselp.formats.vocabulary import BLANK, UNKNOWN, Vocabulary
 
 _HEADING = ("NAME", "OBJSENSE", "OBJSENCE", "OBJNAME")
 _BODY = ("ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA")
@@ -59,7 +61,7 @@ class _Reader:
     def __init__(self, source: Source) -> None:
         self.doubts = Doubts(source.path)
         self._source = source
-        self._vocabulary = Vocabulary(source)
+        self._vocabulary = Vocabulary(source, Scanner())
         self._records = Records(self._vocabulary, self.doubts)
         self._heading = Heading()
         self._section = ""
@@ -99,7 +101,7 @@ class _Reader:
             if self._section == "NAME" and self._heading.name is None:
                 text = block.split(b"\n", number - first + 1)[number - first]
                 self._heading.name = self._source.decode(text[len("NAME") :].strip())
-            elif self._awaiting_word and len(words) > 1 and not words[1].startswith("$"):
+            elif self._awaiting_word and len(words) > 1 and not words[1].startswith(("$", "*")):
                 self._read_heading_word(lines[at : at + 1], 1)
         self._read_data(lines[start:])
 

@@ -8,16 +8,8 @@ import numpy as np
 
 from sparselp.arrays import IndexVector, Mask
 from sparselp.formats.errors import Doubts, not_a_number, quoted
-from sparselp.formats.mps.lines import (
-    BLANK,
-    UNKNOWN,
-    Fault,
-    Lines,
-    Names,
-    Vocabulary,
-    carried_down,
-    naming,
-)
+from sparselp.formats.mps.lines import Fault, Lines, Names, carried_down, naming
+from sparselp.formats.vocabulary import BLANK, UNKNOWN, Vocabulary
 
 ROW_TYPES = ("N", "E", "L", "G")
 BOUND_TYPES = ("UP", "LO", "FX", "LI", "UI", "FR", "MI", "PL", "BV", "SC", "SI")
