@@ -11,6 +11,7 @@ __version__ = "0.1.0"
 # These load on first use, so that a short solve pays only for what it runs.
 _HOMES = {
     "solve": "sparselp.pipeline.solve",
+    "Model": "sparselp.model",
     "read": "sparselp.formats",
     "write": "sparselp.formats",
     "FormatError": "sparselp.formats",

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import sparselp
-from sparselp import Problem
+from sparselp import Problem, gallery
 from sparselp.verify import Verifier, crossed_bounds
 
 INF = np.inf
@@ -73,3 +73,15 @@ def test_huge_multipliers_do_not_hide_a_ray():
     unbounded = Problem([-1, 0], [[1, -1], [-1, 1]], 0, np.inf)
     residuals = Verifier(unbounded).residuals(np.ones(2), np.full(2, 1e20), np.zeros(2))
     assert residuals.dual > 1e-7
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_renewed_verifier_measures_like_a_new_one(seed):
+    lp, rng = gallery.random_lp(seed), np.random.default_rng(seed)
+    verifier = Verifier(lp)
+    point = [rng.normal(size=size) for size in (lp.c.size, *lp.shape)]
+    for vector in (lp.c, lp.row_upper, lp.col_lower, lp.c, lp.row_lower, lp.col_upper):
+        vector *= 10.0 ** rng.integers(-9, 9)
+        lp.maximize = not lp.maximize
+        verifier.renew()
+        assert verifier.residuals(*point) == Verifier(lp).residuals(*point)

@@ -75,6 +75,12 @@ class Verifier:
         self.units = Units(problem, parts)
         self._points = PointJudge(problem, self.units, parts)
 
+    def renew(self) -> None:
+        """Follow changes that were made in place to anything but the problem's matrix."""
+        self._sign = -1.0 if self.problem.maximize else 1.0
+        self.units.renew()
+        self._points.take_units(self.units)
+
     def proves(self, outcome: Outcome, tol: float) -> bool:
         """Whether the outcome's point or ray bears out its status."""
         return self.error(outcome) <= tol

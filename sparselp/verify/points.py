@@ -92,10 +92,14 @@ class PointJudge:
     def __init__(self, problem: Problem, units: Units, parts: Parts | None) -> None:
         self.problem, self.parts = problem, parts
         self.start, self.index, self.value = problem.A.indptr, problem.A.indices, problem.A.data
-        self.c, self.sign = problem.c, -1.0 if problem.maximize else 1.0
+        self.c = problem.c
         self.row_lower, self.row_upper = problem.row_lower, problem.row_upper
         self.col_lower, self.col_upper = problem.col_lower, problem.col_upper
         self.row_size, self.col_size = units.row_size, units.col_size
+        self.take_units(units)
+
+    def take_units(self, units: Units) -> None:
+        self.sign = -1.0 if self.problem.maximize else 1.0
         self.bound_unit, self.cost_unit = units.bound, units.cost
         self.typical_bound, self.typical_cost = units.typical_bound, units.typical_cost
 
@@ -139,14 +143,15 @@ class PointJudge:
         for j in range(x.shape[0]):
             lower, upper, cost = self.col_lower[j], self.col_upper[j], self.sign * self.c[j]
             z = _admissible(self.sign * col_dual[j], lower, upper)
-            residual, terms = cost - z, fabs(cost)
+            residual: cython.double = cost - z
+            terms, at = fabs(cost), x[j]
             for k in range(self.start[j], self.start[j + 1]):
                 i = self.index[k]
                 term = self.value[k] * sums[2 * rows + i]
                 residual -= term
                 terms += fabs(term)
-                sums[i] += self.value[k] * x[j]
-                sums[rows + i] += fabs(self.value[k] * x[j])
+                sums[i] += self.value[k] * at
+                sums[rows + i] += fabs(self.value[k] * at)
             if not lower <= x[j] <= upper:
                 unit = self.bound_unit / self.col_size[j]
                 excess = max(lower - x[j], x[j] - upper) - ROUNDING * fabs(x[j])
@@ -161,7 +166,10 @@ class PointJudge:
                 residual = cost - z - precise[j]
                 rounding = min(rounding, ROUNDING * fabs(cost) + self.blur * unit)
             error = _shrunk(residual, rounding)
-            self.dual = _worse(self.dual, fabs(error) / _scale(terms, unit, self.typical_cost))
+            if error != 0.0:
+                self.dual = _worse(self.dual, fabs(error) / _scale(terms, unit, self.typical_cost))
+            if at == 0.0 and lower == 0.0 and z >= 0.0:  # As at most columns: all terms vanish.
+                continue
             moved = x[j] - min(max(0.0, lower), upper)
             slack = z * (x[j] - (lower if z > 0 else upper)) if z != 0.0 else 0.0
             self.objective += cost * x[j]

@@ -13,14 +13,15 @@ swamp small data, and the largest datum would let one huge number loosen every t
 The unit of cost comes from the costs in the same way. Both scale exactly as the data do.
 """
 
+from typing import Any
+
 import cython
 import numpy as np
 from cython.cimports.libc.math import INFINITY, exp2, fabs, ldexp
 from cython.cimports.libc.stdint import int64_t
-from cython.cimports.libc.string import memcpy
-from cython.cimports.sparselp.cdefs import ConstDoubles, ConstIndices, DoublePointer, Doubles, Index
+from cython.cimports.libc.string import memcpy, memset
+from cython.cimports.sparselp.cdefs import ConstDoubles, ConstIndices, DoublePointer, Doubles
 
-from sparselp.arrays import Vector
 from sparselp.problem import Problem
 from sparselp.verify.parts import Parts
 
@@ -51,58 +52,119 @@ class Units:
     cost = cython.declare(cython.double, visibility="readonly")
     typical_bound = cython.declare(cython.double, visibility="readonly")
     typical_cost = cython.declare(cython.double, visibility="readonly")
+    problem: Any
+    parts: Any
+    memory: Any
+    seen: Any
     tally: DoublePointer
     # For each octave, the reciprocal of the least raw bound in it, and the greatest.
     extremes: DoublePointer
+    # No octave outside this range has ever been counted.
+    first: cython.int
+    end: cython.int
 
     def __init__(self, problem: Problem, parts: Parts | None) -> None:
-        memory = np.zeros(7 * OCTAVES)
-        view: Doubles = memory
+        self.problem, self.parts, self.seen = problem, parts, [None] * 5
+        self.memory = np.empty(7 * OCTAVES)
+        view: Doubles = self.memory
         self.tally = cython.address(view[0])
         self.extremes = self.tally + 5 * OCTAVES
-        sums = _row_sums(problem)
-        if parts is not None:
-            parts.sum(sums)
-        self._tally_columns(problem, sums)
-        if parts is not None:
-            parts.sum(memory[: 5 * OCTAVES])
-            parts.max(memory[5 * OCTAVES :])
-        self._tally_rows(problem, sums)
-        self.bound = self._bound_unit()
-        self.cost = _quantile(self.tally + COSTS, OCTAVES, 0.1, 1.0)
-        self.typical_bound = _quantile(self.tally + RAW_BOUNDS, OCTAVES, 0.5, 1.0)
-        self.typical_cost = _quantile(self.tally + RAW_COSTS, OCTAVES, 0.5, 1.0)
+        memset(self.tally, 0, 7 * OCTAVES * cython.sizeof(cython.double))
+        self.first = OCTAVES if parts is None else 0
+        self.end = OCTAVES - self.first
+        self._measure_matrix()
+        self._measure_costs()
+        self._measure_bounds()
+
+    def renew(self) -> None:
+        """Follow changes that were made in place to the costs or bounds, but not to the matrix."""
+        lp = self.problem
+        vectors = lp.c, lp.row_lower, lp.row_upper, lp.col_lower, lp.col_upper
+        now = [vector.tobytes() for vector in vectors]
+        if now[0] != self.seen[0]:
+            self._measure_costs()
+        if now[1:] != self.seen[1:]:
+            self._measure_bounds()
+        self.seen = now
 
     @cython.cfunc
-    def _tally_columns(self, problem: Problem, sums: Doubles) -> None:
-        start: ConstIndices = problem.A.indptr
-        index: ConstIndices = problem.A.indices
-        value: ConstDoubles = problem.A.data
-        c: ConstDoubles = problem.c
-        lower: ConstDoubles = problem.col_lower
-        upper: ConstDoubles = problem.col_upper
-        self.col_size = np.empty(c.shape[0])
-        sizes: Doubles = self.col_size
-        for i in range(0, sums.shape[0], 4):
-            sums[i] /= max(sums[i + 1], 1.0)
-        for j in range(c.shape[0]):
+    def _measure_matrix(self) -> None:
+        start: ConstIndices = self.problem.A.indptr
+        index: ConstIndices = self.problem.A.indices
+        value: ConstDoubles = self.problem.A.data
+        rows: cython.Py_ssize_t = len(self.problem.row_lower)
+        cols = start.shape[0] - 1
+        memory = np.zeros(2 * rows)
+        sums: Doubles = memory  # For each row Σ log₂|a|, and then the counts of entries.
+        for k in range(start[cols]):
+            sums[index[k]] += _log2(value[k])
+            sums[rows + index[k]] += 1.0
+        if self.parts is not None:
+            self.parts.sum(memory)
+        exponents = np.empty(rows + cols)
+        logs: Doubles = exponents
+        for i in range(rows):
+            logs[i] = sums[i] / max(sums[rows + i], 1.0)
+        for j in range(cols):
             total = 0.0
             for k in range(start[j], start[j + 1]):
-                total += _log2(value[k]) - sums[4 * cython.cast(int64_t, index[k])]
-            sizes[j] = size = exp2(total / (start[j + 1] - start[j])) if total != 0 else 1.0
-            _count(self.tally + COSTS, c[j] / size)
-            _count(self.tally + RAW_COSTS, c[j])
-            self._tally_line(lower[j], upper[j], min(max(0.0, lower[j]), upper[j]), 0.0, size)
+                total += _log2(value[k]) - logs[index[k]]
+            logs[rows + j] = total / max(start[j + 1] - start[j], 1)
+        last = size = 0.0
+        for n in range(rows + cols):  # Neighbours are often alike, and exp2 is slow.
+            if n == 0 or logs[n] != last:
+                last, size = logs[n], exp2(logs[n])
+            logs[n] = size
+        self.row_size, self.col_size = exponents[:rows], exponents[rows:]
 
     @cython.cfunc
-    def _tally_rows(self, problem: Problem, sums: Doubles) -> None:
-        lower: ConstDoubles = problem.row_lower
-        upper: ConstDoubles = problem.row_upper
-        self.row_size = np.empty(lower.shape[0])
-        sizes: Doubles = self.row_size
-        for i in range(lower.shape[0]):
-            sizes[i] = exp2(sums[4 * i])
-            self._tally_line(lower[i], upper[i], sums[4 * i + 2], sums[4 * i + 3], 1 / sizes[i])
+    def _measure_costs(self) -> None:
+        c: ConstDoubles = self.problem.c
+        sizes: ConstDoubles = self.col_size
+        for octave in range(self.first, self.end):
+            self.tally[COSTS + octave] = self.tally[RAW_COSTS + octave] = 0.0
+        for j in range(c.shape[0]):
+            if c[j] != 0.0:
+                self._count(COSTS, c[j] / sizes[j])
+                self._count(RAW_COSTS, c[j])
+        if self.parts is not None:
+            self.parts.sum(self.memory[COSTS : 5 * OCTAVES])
+        self.cost = self._quantile(COSTS, self.end, 0.1)
+        self.typical_cost = self._quantile(RAW_COSTS, self.end, 0.5)
+
+    @cython.cfunc
+    def _measure_bounds(self) -> None:
+        start: ConstIndices = self.problem.A.indptr
+        index: ConstIndices = self.problem.A.indices
+        value: ConstDoubles = self.problem.A.data
+        lower: ConstDoubles = self.problem.col_lower
+        upper: ConstDoubles = self.problem.col_upper
+        sizes: ConstDoubles = self.col_size
+        rows: cython.Py_ssize_t = len(self.row_size)
+        memory = np.zeros(2 * rows)
+        sums: Doubles = memory  # For each row a·x⁰, and then |a|·|x⁰|.
+        for octave in range(self.first, self.end):
+            self.tally[BOUNDS + octave] = self.tally[FORCING_BOUNDS + octave] = 0.0
+            self.tally[RAW_BOUNDS + octave] = 0.0
+            self.extremes[2 * octave] = self.extremes[2 * octave + 1] = 0.0
+        for j in range(lower.shape[0]):
+            if lower[j] == 0.0 and upper[j] == INFINITY:
+                continue
+            origin = min(max(0.0, lower[j]), upper[j])
+            self._tally_line(lower[j], upper[j], origin, 0.0, sizes[j])
+            if origin != 0.0:
+                for k in range(start[j], start[j + 1]):
+                    sums[index[k]] += value[k] * origin
+                    sums[rows + index[k]] += fabs(value[k] * origin)
+        if self.parts is not None:
+            self.parts.sum(memory)
+            self.parts.sum(self.memory[:COSTS])
+            self.parts.max(self.memory[5 * OCTAVES :])
+        lower, upper, sizes = self.problem.row_lower, self.problem.row_upper, self.row_size
+        for i in range(rows):
+            self._tally_line(lower[i], upper[i], sums[i], sums[rows + i], 1 / sizes[i])
+        self.bound = self._bound_unit()
+        self.typical_bound = self._quantile(RAW_BOUNDS, self.end, 0.5)
 
     @cython.cfunc
     @cython.exceptval(check=False)
@@ -115,7 +177,8 @@ class Units:
         scale: cython.double,
     ) -> cython.void:
         """Each bound counts by the least of its distances from 0, the origin and its opposite."""
-        for side in range(1 + (lower != upper)):
+        side: cython.int
+        for side in range(1 if lower == upper else 2):
             bound: cython.double = upper if side else lower
             size = fabs(bound)
             if size == INFINITY or (size == 0.0 and origin == 0.0):
@@ -127,15 +190,16 @@ class Units:
                 datum = min(datum, fabs(bound - origin))
             if upper - lower > NOISE * size:
                 datum = min(datum, upper - lower)
-            _count(self.tally + BOUNDS, datum * scale)
+            self._count(BOUNDS, datum * scale)
             if lower == upper or (bound < 0 if side else bound > 0):
-                _count(self.tally + FORCING_BOUNDS, datum * scale)
+                self._count(FORCING_BOUNDS, datum * scale)
 
     @cython.cfunc
     @cython.exceptval(check=False)
     def _count_raw(self, size: cython.double) -> cython.void:
         octave = _octave(size)
         self.tally[RAW_BOUNDS + octave] += 1
+        self.first, self.end = min(self.first, octave), max(self.end, octave + 1)
         self.extremes[2 * octave] = max(self.extremes[2 * octave], 1 / size)
         self.extremes[2 * octave + 1] = max(self.extremes[2 * octave + 1], size)
 
@@ -144,12 +208,12 @@ class Units:
     def _bound_unit(self) -> cython.double:
         top: cython.int = -1
         octave: cython.int
-        for octave in range(OCTAVES):
+        for octave in range(self.first, self.end):
             if self.tally[BOUNDS + octave] and (
                 top < 0 or octave <= top + GULF or self.tally[FORCING_BOUNDS + octave]
             ):
                 top = octave
-        unit = _quantile(self.tally + BOUNDS, top + 1, 0.1, 1.0)
+        unit = self._quantile(BOUNDS, top + 1, 0.1)
         # Where even the smallest bounds agree in their leading digits, the rest are the data.
         centre = _octave(unit)
         for octave in range(max(centre - GULF // 2, 0), min(centre + GULF // 2, OCTAVES)):
@@ -160,27 +224,26 @@ class Units:
                     unit = min(unit, ldexp(1.0, _octave(spread) - 1023))
         return unit
 
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _count(self, kind: cython.int, datum: cython.double) -> cython.void:
+        if 1e-300 < fabs(datum) < 1e300:
+            octave = _octave(datum)
+            self.tally[kind + octave] += 1
+            self.first, self.end = min(self.first, octave), max(self.end, octave + 1)
 
-@cython.cfunc
-def _row_sums(problem: Problem) -> Vector:
-    """Four numbers a row: Σ log₂|a|, the count of entries, a·x⁰ and |a|·|x⁰|."""
-    start: ConstIndices = problem.A.indptr
-    index: ConstIndices = problem.A.indices
-    value: ConstDoubles = problem.A.data
-    lower: ConstDoubles = problem.col_lower
-    upper: ConstDoubles = problem.col_upper
-    result = np.zeros(4 * len(problem.row_lower))
-    sums: Doubles = result
-    k: Index
-    for j in range(lower.shape[0]):
-        origin = min(max(0.0, lower[j]), upper[j])
-        for k in range(start[j], start[j + 1]):
-            row = cython.address(sums[4 * cython.cast(int64_t, index[k])])
-            row[0] += _log2(value[k])
-            row[1] += 1.0
-            row[2] += value[k] * origin
-            row[3] += fabs(value[k] * origin)
-    return result
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _quantile(self, kind: cython.int, end: cython.int, share: cython.double) -> cython.double:
+        """Of the data in the octaves below ``end``, or 1 if there are none."""
+        tally, wanted = self.tally + kind, 0.0
+        for octave in range(self.first, end):
+            wanted += share * tally[octave]
+        for octave in range(self.first, end):
+            wanted -= tally[octave]
+            if tally[octave] and wanted <= 0:
+                return ldexp(1.0, octave - 1023)
+        return 1.0
 
 
 @cython.cfunc
@@ -206,29 +269,3 @@ def _log2(number: cython.double) -> cython.double:
 @cython.exceptval(check=False)
 def _octave(number: cython.double) -> cython.int:
     return _bits(number) >> 52
-
-
-@cython.cfunc
-@cython.inline
-@cython.exceptval(check=False)
-def _count(tally: DoublePointer, datum: cython.double) -> cython.void:
-    if 1e-300 < fabs(datum) < 1e300:
-        tally[_octave(datum)] += 1
-
-
-@cython.cfunc
-@cython.exceptval(check=False)
-def _quantile(
-    tally: DoublePointer, end: cython.int, share: cython.double, default: cython.double
-) -> cython.double:
-    wanted = 0.0
-    octave: cython.int
-    for octave in range(end):
-        if tally[octave]:
-            wanted += share * tally[octave]
-    for octave in range(end):
-        if tally[octave]:
-            wanted -= tally[octave]
-            if wanted <= 0:
-                return ldexp(1.0, octave - 1023)
-    return default

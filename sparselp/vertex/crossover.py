@@ -20,6 +20,7 @@ from sparselp.problem import Problem
 from sparselp.result import FREE_AT_ZERO
 from sparselp.vertex.pushing import Pushes, make_complementary
 from sparselp.vertex.simplex import finish, working_lp
+from sparselp.vertex.stages import Simplex
 from sparselp.vertex.start import crash, load_point
 
 # How far a push may overshoot a bound, and its least pivot. Simplex mends what these let slip.
@@ -44,4 +45,4 @@ def crossover(problem: Problem, outcome: Outcome, monitor: Monitor) -> Outcome:
         return Outcome(stop.status, outcome.x, outcome.row_dual, outcome.col_dual)
     finally:
         monitor.crossover_pivots += pushes.count
-    return finish(lp, problem, monitor, cleanup=True)
+    return finish(Simplex(lp), problem, monitor)

@@ -6,10 +6,21 @@ Each row keeps the entries of the *movable* variables, those nonbasic and not fi
 """
 
 import cython
+import numpy as np
 import scipy.sparse as sp
-from cython.cimports.libc.math import fabs
-from cython.cimports.sparselp.cdefs import ConstDoubles, ConstIndices, DoublePointer, Index, Offset
+from cython.cimports.libc.math import exp2, fabs, log2, rint
+from cython.cimports.sparselp.cdefs import (
+    ConstDoubles,
+    ConstIndices,
+    ConstOffsets,
+    DoublePointer,
+    Doubles,
+    Index,
+    Offset,
+)
 from cython.cimports.sparselp.linalg.lu.storage import BytePointer, Memory, SparseVector
+
+from sparselp.arrays import Vector
 
 # Smaller entries of a row of the tableau are rounding errors.
 NOISE = cython.declare(cython.double, 1e-13)
@@ -126,3 +137,38 @@ class Matrix(Memory):
                 z[self.row_index[k]] -= times * self.row_value[k]
             work += 8 + self.row_start[i + 1] - self.row_start[i]
         return work
+
+
+def complete_scale(A: sp.csc_array, old: ConstDoubles, origin: ConstOffsets) -> Vector:
+    """Variable j keeps ``old[origin[j]]``. New rows, then new columns, get a maximum of 1."""
+    start: ConstIndices = A.indptr
+    index: ConstIndices = A.indices
+    value: ConstDoubles = A.data
+    result = np.empty(origin.shape[0])
+    scale: Doubles = result
+    cols = start.shape[0] - 1
+    new_rows: cython.bint = False
+    for j in range(origin.shape[0]):
+        scale[j] = old[origin[j]] if origin[j] >= 0 else 1.0 * (j < cols)
+        new_rows |= scale[j] == 0.0
+    if new_rows:
+        for j in range(cols):
+            for k in range(start[j], start[j + 1]):
+                row = cols + index[k]
+                if origin[row] < 0:
+                    scale[row] = max(scale[row], fabs(value[k]) * scale[j])
+    for j in range(origin.shape[0] - 1, -1, -1):
+        if origin[j] < 0 and j >= cols:
+            scale[j] = _power_of_two(scale[j])
+        elif origin[j] < 0:
+            most = 0.0
+            for k in range(start[j], start[j + 1]):
+                most = max(most, fabs(value[k]) / scale[cols + index[k]])
+            scale[j] = 1.0 / _power_of_two(most)
+    return result
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _power_of_two(size: cython.double) -> cython.double:
+    return exp2(rint(log2(min(max(size, 1e-12), 1e12)))) if size > 0.0 else 1.0

@@ -24,6 +24,7 @@ from sparselp.transform.sense import Minimisation
 from sparselp.verify import Verifier, crossed_bounds
 from sparselp.vertex.pushing import Pushes
 from sparselp.vertex.simplex import claim, finish, working_lp
+from sparselp.vertex.stages import Simplex
 from sparselp.vertex.start import crash, load_point
 
 # How far a move may overshoot a bound, and the least reduced cost that gives it a direction.
@@ -80,7 +81,7 @@ def _to_vertex(problem: Problem, x: Vector) -> Outcome:
         arrays = lp.arrays()
         arrays.true_cost[:] -= arrays.z * (lp.profits() > 0)
         lp.dual_stale = True
-        mended = finish(lp, problem, monitor, cleanup=True)
+        mended = finish(Simplex(lp), problem, monitor)
         if mended.status is Status.INFEASIBLE:
             return mended
     return claim(lp, Status.INACCURATE)

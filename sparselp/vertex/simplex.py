@@ -33,25 +33,30 @@ def simplex(
         except Stopped as stop:
             return Outcome.without_point(problem, stop.status)
     lp.load(problem)
-    return finish(lp, problem, monitor, cleanup)
+    return finish(Simplex(lp), problem, monitor, from_afar=not cleanup, cleanup=cleanup)
 
 
 def working_lp(problem: Problem, monitor: Monitor) -> WorkingLP:
     return WorkingLP(problem, np.ones(sum(problem.shape)), Meter(monitor.spend))
 
 
-def finish(lp: WorkingLP, problem: Problem, monitor: Monitor, cleanup: bool) -> Outcome:
-    """Pivot from the basis of ``lp``, which has loaded this problem, to a claim."""
-    solver = Simplex(lp)
-    status, ray = solver.solve(monitor, problem.offset, not cleanup, cleanup)
+def finish(
+    solver: Simplex,
+    problem: Problem,
+    monitor: Monitor,
+    from_afar: bool = False,
+    cleanup: bool = True,
+) -> Outcome:
+    """Pivot to a claim, from the basis of a solver whose ``lp`` has loaded this problem."""
+    lp = solver.lp
+    status, ray = solver.solve(monitor, problem.offset, from_afar, cleanup)
     if status is Status.INFEASIBLE and solver.settled:
         point = claim(lp, Status.OPTIMAL)
         if Verifier(problem).proves(point, GOOD_POINT):
             return point
-    return claim(lp, status, ray)
+    return claim(lp, status, ray, solver.failure() if status is Status.INACCURATE else "")
 
 
-def claim(lp: WorkingLP, status: Status, ray: Vector | None = None) -> Outcome:
+def claim(lp: WorkingLP, status: Status, ray: Vector | None = None, message: str = "") -> Outcome:
     x, row_dual, col_dual, basis = lp.solution()
-    message = "rounding errors stalled simplex" if status is Status.INACCURATE else ""
     return Outcome(status, x, row_dual, col_dual, ray, basis, message)

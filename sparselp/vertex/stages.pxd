@@ -12,6 +12,7 @@ from sparselp.vertex.working cimport WorkingLP
 cdef class Simplex(Memory):
     cdef readonly WorkingLP lp
     cdef readonly bint settled
+    cdef public double patience
     cdef DualSteps dual
     cdef PrimalSteps primal
     cdef Rays rays
@@ -19,7 +20,7 @@ cdef class Simplex(Memory):
     cdef bint cleanup, unbounded
     cdef int stage
     cdef long long budget, pivots, pivot_limit, stumbles
-    cdef double interval, next_record, offset
+    cdef double interval, next_record, last_work, offset
     cdef BytePointer kept_status
     cdef Index* kept_basic
 

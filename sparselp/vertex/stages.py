@@ -12,6 +12,7 @@ All of it runs without the GIL, which it takes only to report to the monitor.
 from typing import Any
 
 import cython
+from cython.cimports.libc.math import INFINITY
 from cython.cimports.libc.string import memcpy
 from cython.cimports.sparselp.cdefs import Index
 from cython.cimports.sparselp.linalg.lu.storage import Memory
@@ -64,11 +65,15 @@ LONGEST_INTERVAL = cython.declare(cython.double, 3e7)
 
 
 class Simplex(Memory):
-    """Solves ``lp`` from its present basis, as often as its data change."""
+    """Solves ``lp`` from its present basis, as often as its data change.
+
+    A solve gives up after about ``patience`` units of work.
+    """
 
     def __init__(self, lp: WorkingLP) -> None:
         self.lp, self.dual, self.primal, self.rays = lp, DualSteps(lp), PrimalSteps(lp), Rays(lp)
         self.kept_status, self.kept_basic = self.flags(lp.size), self.indices(lp.rows)
+        self.patience = INFINITY
 
     def solve(
         self, monitor: Monitor, offset: float, from_afar: cython.bint, cleanup: cython.bint
@@ -88,16 +93,19 @@ class Simplex(Memory):
         self.settled = self.unbounded = False
         self.rays.farkas_evidence = NO_RAY
         self.interval, self.next_record = FIRST_INTERVAL, lp.meter.work + FIRST_INTERVAL
+        self.last_work = lp.meter.work + self.patience
         try:
             monitor.check()
             with cython.nogil:
                 self._tighten(lp, from_afar)
-        except Stopped as stop:
-            if lp.factored:
-                lp.primal_stale = lp.dual_stale = True
-                lp.restore()
+        except BaseException as stop:
             self.settled = False
-            return stop.status, None
+            lp.primal_stale = lp.dual_stale = True
+            if lp.factored:
+                lp.restore()
+            if isinstance(stop, Stopped):
+                return stop.status, None
+            raise
         finally:
             self._record()
             self.monitor = None
@@ -106,6 +114,12 @@ class Simplex(Memory):
         if self.unbounded:
             return Status.UNBOUNDED, self.rays.improving_ray(lp)
         return Status.OPTIMAL if self.settled else Status.INACCURATE, None
+
+    def failure(self) -> str:
+        """Why the last solve was ``INACCURATE``."""
+        if self.stumbles >= CAREFUL_STUMBLES:
+            return "the bases that simplex met are too near singular for double precision"
+        return "rounding errors kept simplex from settling on a basis"
 
     def _tighten(self, lp: WorkingLP, from_afar: cython.bint) -> cython.int:
         if not lp.factored:
@@ -149,7 +163,8 @@ class Simplex(Memory):
                 break
             lp.primal_stale = lp.dual_stale = True
             is_dual: cython.bint = not lp.primal_error <= lp.primal_tolerance
-            if is_dual and from_afar and turn == 0:
+            if from_afar and turn == 0 and (is_dual or _wants_flips(lp)):
+                is_dual = True
                 self._approach(lp)
             self._turn(lp, is_dual, False)
             lp.restore()
@@ -204,6 +219,8 @@ class Simplex(Memory):
                 with cython.gil:
                     self._record()
                     (self.monitor.check if self.cleanup else self.monitor.proceed)()
+                if lp.meter.work > self.last_work:
+                    self.budget = 0
             lp.meter.tick()
             ending = self.dual.step(lp) if is_dual else self.primal.step(lp)
             if ending == DONE:
@@ -304,3 +321,17 @@ class Simplex(Memory):
             objective = lp.objective() + lp.data.sign * self.offset
             self.monitor.record(objective, iterations=pivots, primal_infeasibility=lp.primal_error)
         return 0
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _wants_flips(lp: WorkingLP) -> cython.bint:
+    """Whether many more boxed variables want to move than the basis holds.
+
+    The primal method would take a step for each, where a dual step flips them by the dozen.
+    """
+    count: Index = 0
+    for j in range(lp.size):
+        count += lp.profit(j) > lp.dual_tolerance and lp.upper[j] - lp.lower[j] < INFINITY
+    return count > 2 * lp.rows

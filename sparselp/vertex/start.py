@@ -4,7 +4,7 @@
 import cython
 import numpy as np
 from cython.cimports.libc.math import fabs
-from cython.cimports.sparselp.cdefs import ConstDoubles, ConstFlags, ConstIndices, Index, Indices
+from cython.cimports.sparselp.cdefs import ConstDoubles, ConstFlags, ConstOffsets, Index, Indices
 from cython.cimports.sparselp.linalg.lu.elimination import Elimination
 from cython.cimports.sparselp.vertex.working import BASIC, OFF_BOUNDS, WorkingLP
 from numpy.typing import ArrayLike
@@ -42,24 +42,25 @@ def warm_start(lp: WorkingLP, statuses: ConstFlags) -> None:
         crash(lp)
 
 
-def inherit(lp: WorkingLP, old: WorkingLP, origin: ConstIndices, same_basis: cython.bint) -> None:
-    """Give a new ``lp`` the weights of ``old``, where its variable j was ``origin[j]``, or -1.
+def inherit(lp: WorkingLP, old: WorkingLP, origin: ConstOffsets, same_basis: cython.bint) -> None:
+    """Give a new ``lp`` the basis and weights of ``old``, where variable j was ``origin[j]``.
 
-    With ``same_basis``, the basic columns are unchanged, and ``lp`` was made with the old factors.
+    A new variable has origin -1. ``same_basis`` says that ``lp`` has the old factors, and that no
+    basic column's entries changed.
     """
     place: Indices = np.empty(old.size, np.int32)
+    kept: Index = 0
     for j in range(lp.size):
-        if origin[j] >= 0:
-            place[origin[j]] = j
-            lp.row_weight[j] = old.row_weight[origin[j]]
-            lp.edge_weight[j], lp.reference[j] = (
-                old.edge_weight[origin[j]],
-                old.reference[origin[j]],
-            )
-    if same_basis:
+        was = origin[j]
+        if was >= 0:
+            place[was], lp.status[j], lp.row_weight[j] = j, old.status[was], old.row_weight[was]
+            kept += old.status[was] == BASIC
+    if same_basis and kept == lp.rows:
         for i in range(lp.rows):
             lp.basic[i] = place[old.basic[i]]
         lp.factored = old.factored
+    else:
+        warm_start(lp, lp.statuses)
 
 
 def load_point(lp: WorkingLP, x: ConstDoubles) -> None:

@@ -36,7 +36,7 @@ cdef class WorkingLP(Memory):
     cdef readonly ScaledData data
     cdef readonly Factors factors
     cdef readonly Meter meter
-    cdef readonly object vectors, statuses, basic_variables
+    cdef readonly object scale, vectors, statuses, basic_variables
     cdef Matrix matrix
     cdef double* true_cost
     cdef double* true_lower

@@ -36,6 +36,8 @@ from sparselp.result import Basis
 DISAGREEMENT = cython.declare(cython.double, 1e-7)
 # A smaller value of a basic variable is a rounding error.
 NOISE = cython.declare(cython.double, 1e-14)
+# A smaller reduced cost of the wrong sign is one too.
+WRONG_SIGN = cython.declare(cython.double, 1e-9)
 # Residuals are multiplied by this, or the solves would drop them as noise.
 LIFT = cython.declare(cython.double, 2.0**14)
 # A correction this small, relative to x, leaves an error that needs no further one.
@@ -57,7 +59,7 @@ class WorkingLP(Memory):
     ) -> None:
         self.matrix = Matrix(problem.A, scale)
         self.rows, self.cols, self.size = self.matrix.rows, self.matrix.cols, self.matrix.size
-        self.data, self.meter = ScaledData(self.cols, scale), meter
+        self.scale, self.data, self.meter = scale, ScaledData(self.cols, scale), meter
         stride: cython.Py_ssize_t = self.size + 1
         self.vectors = np.zeros(10 * stride)
         vectors: Doubles = self.vectors
@@ -324,6 +326,15 @@ class WorkingLP(Memory):
             total += self.data.cost[j] * self.x[j]
         return total / self.data.cost_scale / self.data.bound_scale
 
+    def activities(self) -> Vector:
+        """The values of the rows, in the problem's units."""
+        result = np.empty(self.rows)
+        values: Doubles = result
+        unit = 1.0 / self.data.bound_scale
+        for i in range(self.rows):
+            values[i] = self.x[self.cols + i] * self.data.scale[self.cols + i] * unit + 0.0
+        return result
+
     def solution(self) -> tuple[Vector, Vector, Vector, Basis]:
         """x, the row and column duals, and the basis, in the problem's units and sense."""
         values, duals = np.empty(self.cols), np.empty(self.size)
@@ -336,7 +347,10 @@ class WorkingLP(Memory):
         for j in range(self.cols):
             x[j] = min(max(self.x[j], lower[j]), upper[j]) * scale[j] * unit
         for j in range(self.size):
-            reduced, codes[j] = self.z[j] * (self.status[j] != BASIC), self.status[j]
+            reduced: cython.double = 0.0 if self.status[j] == BASIC else self.z[j]
+            codes[j] = self.status[j]
+            if 0.0 < self.profit(j) < WRONG_SIGN and upper[j] - lower[j] > 1.0:
+                reduced = 0.0  # It would lean on the other bound, however remote that is.
             z[j] = reduced * price / scale[j] + 0.0
             if lower[j] == upper[j] and self.status[j] != BASIC:
                 codes[j] = AT_UPPER if reduced < 0.0 else AT_LOWER

@@ -83,6 +83,18 @@ def test_a_crash_keeps_as_many_columns_as_their_rank(shape, density):
     assert kept.shape[1] == np.linalg.matrix_rank(kept) == np.linalg.matrix_rank(A)
 
 
+@pytest.mark.parametrize("huge", [1e9, 1e13, 1e15])
+@pytest.mark.parametrize("seed", range(10))
+def test_huge_bounds_that_stand_for_none_cost_no_digit(seed, huge):
+    plain = Minimisation(gallery.random_lp(seed, kind=gallery.RANDOM_KINDS[seed % 4])).problem
+    boxed = plain.replace(
+        col_lower=np.maximum(plain.col_lower, -huge), col_upper=np.minimum(plain.col_upper, huge)
+    )
+    outcome = simplex(boxed, Monitor())
+    assert Verifier(boxed).proves(outcome, 1e-10)
+    assert boxed.c @ outcome.x == pytest.approx(plain.c @ simplex(plain, Monitor()).x, rel=1e-10)
+
+
 def test_one_pivot_flips_many_bounds():
     costs = np.arange(1.0, 101)
     result = solve(Problem(costs, np.ones((1, 100)), 60.5, np.inf, 0, 1))
