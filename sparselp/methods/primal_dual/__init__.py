@@ -14,32 +14,35 @@ from sparselp.problem import Problem
 from sparselp.result import Status
 from sparselp.transform.standard_form import StandardForm
 
+# The work of an iteration's passes over the vectors, for each bound.
+BOUND_WORK = 30
+
 
 def run(problem: Problem, context: Context) -> Outcome:
     monitor = context.monitor
     form = StandardForm(problem)
     system = newton_system(form.A, context.options, monitor)
-    point = starting_point(form, system)
+    point = starting_point(form, system, context.options.thread_count)
     stepper = Stepper(point, system, context.options.tol)
     monitor.note(
         f"Correctors: up to {stepper.correctors}, as a factorisation costs about "
         f"{system.solves_per_update:.1f} solves"
     )
     progress = Progress(form, point, system, context)
-    now = point.measure()
+    now, vector_work = point.measure(), 2 * form.A.nnz + BOUND_WORK * point.size
     try:
         while (outcome := progress.verdict(now, stepper.direction)) is None:
+            monitor.spend(vector_work)
             monitor.proceed()
             inner_before = monitor.counts["cg_iterations"]
-            step = stepper.step(now)
-            now = point.measure()
+            now = stepper.step(now)
             inner = monitor.counts["cg_iterations"] - inner_before
             if outcome := progress.on_face(now):
                 objective = float(problem.c @ outcome.x) + problem.offset
                 now = now._replace(objective=objective, dual_objective=objective)
             monitor.record(
                 **now._asdict(),
-                step=step,
+                step=stepper.length,
                 inner_iterations=inner if "cg_iterations" in monitor.counts else None,
             )
             if outcome:

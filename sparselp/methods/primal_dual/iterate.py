@@ -1,5 +1,5 @@
-# cython: boundscheck=False
-"""The primal-dual point and the vector work of an iteration, each job fused into one pass.
+# cython: boundscheck=False, infer_types=True
+"""The primal-dual point and its residuals.
 
 Every finite bound k, on column j, has a distance s ≥ 0 and a multiplier z ≥ 0. With sign +1 for a
 lower bound and -1 for an upper one, the method drives to zero
@@ -9,25 +9,31 @@ lower bound and -1 for an upper one, the method drives to zero
     dual residual     c - Aᵀy - Σ sign z
     complementarity   s z
 
-Newton's equations, asking for a change ``aim`` in each product s z, give
-
-    ds = sign dx[j] + bound residual,    dz = (aim - z ds) / s
-
-and what is left for dx and dy is the Newton system with Θ⁻¹ = Σ z/s.
+The bounds are sorted by column, and each thread takes a stretch of columns with their bounds.
 """
 
 from typing import NamedTuple
 
 import cython
 import numpy as np
-from cython.cimports.libc.math import fabs
-from cython.cimports.sparselp.cdefs import ConstDoubles, ConstIndices, Doubles, Index
+from cython.cimports.libc.math import fabs, isinf
+from cython.cimports.sparselp.cdefs import (
+    ConstDoubles,
+    ConstIndices,
+    DoublePointer,
+    Index,
+    IndexPointer,
+)
+from cython.cimports.sparselp.methods.primal_dual.iterate import Point, Sums
 
-from sparselp.arrays import Vector
+from sparselp.arrays import IndexVector, Vector
+from sparselp.linalg.team import team_of
 from sparselp.transform.standard_form import StandardForm
 
 # What a row's residual may owe to rounding alone, relative to the size of its terms.
 ROUNDING = cython.declare(cython.double, 1e-14)
+# A thread is worth its hand-over with this many columns.
+COLUMNS_PER_THREAD = 2000
 
 
 class Measures(NamedTuple):
@@ -38,266 +44,131 @@ class Measures(NamedTuple):
     complementarity: float
 
 
-@cython.final
-@cython.cclass
-class Direction:
-    """A Newton direction, with the longest steps that keep s and z nonnegative.
-
-    It heads for a nearby LP, where each distance s costs ``tilt`` and each bound is looser by
-    ``give``. An LP with an unbounded optimal face has no central path: along a ray of zero cost z
-    must vanish, so s = μ/z grows until rounding swamps the residuals. Here z settles at ``tilt``
-    instead. ``give`` does the same for s, on a bound that every feasible point touches.
-    """
-
-    dx = cython.declare(object, visibility="public")
-    dy = cython.declare(object, visibility="public")
-    primal_limit = cython.declare(cython.double, visibility="readonly")
-    dual_limit = cython.declare(cython.double, visibility="readonly")
-    tilt = cython.declare(cython.double, visibility="public")
-    give = cython.declare(cython.double, visibility="public")
-    aim: Doubles
-    ds: Doubles
-    dz: Doubles
-    primal_blocker: Index
-    dual_blocker: Index
-
-    def __init__(self, bounds: int) -> None:
-        self.aim, self.ds, self.dz = np.zeros((3, bounds))
+class Arrays(NamedTuple):
+    x: Vector
+    y: Vector
+    s: Vector
+    z: Vector
+    primal_residual: Vector
 
 
-@cython.final
-@cython.cclass
 class Iterate:
-    start: ConstIndices
-    index: ConstIndices
-    value: ConstDoubles
-    b: ConstDoubles
-    c: ConstDoubles
-    offset: cython.double
-    size = cython.declare(Index, visibility="readonly")
-    column = cython.declare(ConstIndices, visibility="readonly")
-    sign = cython.declare(ConstDoubles, visibility="readonly")
-    bound = cython.declare(ConstDoubles, visibility="readonly")
-    x = cython.declare(Doubles, visibility="readonly")
-    y = cython.declare(Doubles, visibility="readonly")
-    s = cython.declare(Doubles, visibility="readonly")
-    z = cython.declare(Doubles, visibility="readonly")
-    primal_residual = cython.declare(object, visibility="readonly")
-    row_terms: Doubles
-    bound_residual: Doubles
-    dual_residual: Doubles
-    reciprocal: Doubles
-    earlier_ratio: Doubles
+    def __init__(self, form: StandardForm, threads: int) -> None:
+        self.form, (self.rows, self.cols) = form, form.A.shape
+        self.start, self.index = indices(form.A.indptr), indices(form.A.indices)
+        self.value, self.b, self.c = doubles(form.A.data), doubles(form.b), doubles(form.c)
+        self.column_array, self.sign_array, self.bound_array = _bounds(form.lower, form.upper)
+        self.column, self.size = indices(self.column_array), self.column_array.size
+        self.sign, self.bound = doubles(self.sign_array), doubles(self.bound_array)
+        self.parts = max(1, min(threads, self.cols // COLUMNS_PER_THREAD))
+        self.team = team_of(threads)
+        self.cuts = _cuts(form, self.column_array, self.parts)
+        self.first_column = indices(self.cuts)
+        self.first_bound = self.first_column + self.parts + 1
+        sizes = self.cols, self.rows, self.size, self.size, self.rows
+        self.now_arrays = Arrays(*map(np.zeros, sizes))
+        self.before_arrays = Arrays(*map(np.zeros, sizes))
+        self.now, self.before = _point(self.now_arrays), _point(self.before_arrays)
+        # Each part has its own activity and terms for every row, and its own five sums.
+        self.memory = np.zeros(2 * self.size + self.cols + self.parts * (2 * self.rows + 5))
+        self.bound_residual = doubles(self.memory)
+        self.reciprocal = self.bound_residual + self.size
+        self.dual_residual = self.reciprocal + self.size
+        self.sums = cython.cast(cython.pointer[Sums], self.dual_residual + self.cols)
+        self.activity = self.dual_residual + self.cols + 5 * self.parts
 
-    def __init__(self, form: StandardForm) -> None:
-        self.start, self.index, self.value = form.A.indptr, form.A.indices, form.A.data
-        self.b, self.c, self.offset = form.b, form.c, form.offset
-        below, above = (np.flatnonzero(np.isfinite(side)) for side in (form.lower, form.upper))
-        self.size = below.size + above.size
-        self.column = np.concatenate([below, above], dtype=np.int32)
-        self.sign = np.repeat([1.0, -1.0], [below.size, above.size])
-        self.bound = np.concatenate([form.lower[below], form.upper[above]])
-        self.x, self.dual_residual = np.zeros((2, form.c.size))
-        self.y, self.primal_residual, self.row_terms = np.zeros((3, form.b.size))
-        self.s, self.z, self.bound_residual = np.ones((3, self.size))
-        self.reciprocal, self.earlier_ratio = np.ones((2, self.size))
+    def arrays(self) -> Arrays:
+        """The point's own storage, until the next step."""
+        return self.now_arrays
 
     def measure(self) -> Measures:
         """Compute the residuals, which the directions that follow will use."""
-        rows: Doubles = self.primal_residual
-        objective: cython.double = self.offset
-        dual_objective: cython.double = self.offset
-        primal: cython.double = 0.0
-        dual: cython.double = 0.0
-        products: cython.double = 0.0
-        j: Index
-        k: Index
-        rows[:] = self.b
-        self.row_terms[:] = 0.0
-        for j in range(self.x.shape[0]):
-            x: cython.double = self.x[j]
-            reduced: cython.double = self.c[j]
+        self.dx = cython.NULL
+        with cython.nogil:
+            self.team.run(_advance_and_measure, cython.cast(cython.p_void, self), self.parts)
+        return self._joined()
+
+    def advance(
+        self, steps: tuple[float, float], dx: Vector, dy: ConstDoubles, ds: Vector, dz: Vector
+    ) -> Measures:
+        """Take the primal and the dual step, and ``measure``.
+
+        ``harm`` is then the largest error in A dx = b - A x, beyond rounding.
+        """
+        self.primal_step, self.dual_step = steps
+        self.dx, self.ds, self.dz = doubles(dx), doubles(ds), doubles(dz)
+        self.take_back()
+        with cython.nogil:
+            for i in range(self.rows):
+                self.now.y[i] = self.before.y[i] + self.dual_step * dy[i]
+            self.team.run(_advance_and_measure, cython.cast(cython.p_void, self), self.parts)
+        return self._joined()
+
+    def take_back(self) -> None:
+        """Change places with the point before. Its residuals need a new ``measure``."""
+        self.now, self.before = self.before, self.now
+        self.now_arrays, self.before_arrays = self.before_arrays, self.now_arrays
+
+    def _advance_part(self, part: Index) -> None:
+        now, before, primal, dual = self.now, self.before, self.primal_step, self.dual_step
+        for j in range(self.first_column[part], self.first_column[part + 1]):
+            now.x[j] = before.x[j] + primal * self.dx[j]
+        for k in range(self.first_bound[part], self.first_bound[part + 1]):
+            now.s[k] = before.s[k] + primal * self.ds[k]
+            now.z[k] = before.z[k] + dual * self.dz[k]
+
+    def _measure_part(self, part: Index) -> None:
+        now, rows = self.now, self.activity + 2 * cython.cast(cython.Py_ssize_t, self.rows) * part
+        objective = dual_objective = primal = dual = products = 0.0
+        i: cython.Py_ssize_t
+        for i in range(self.rows):
+            rows[2 * i] = rows[2 * i + 1] = 0.0
+        for j in range(self.first_column[part], self.first_column[part + 1]):
+            x, reduced = now.x[j], self.c[j]
             objective += reduced * x
             for k in range(self.start[j], self.start[j + 1]):
-                rows[self.index[k]] -= self.value[k] * x
-                self.row_terms[self.index[k]] += fabs(self.value[k] * x)
-                reduced -= self.value[k] * self.y[self.index[k]]
+                i, entry = self.index[k], self.value[k]
+                reduced -= entry * now.y[i]
+                rows[2 * i] += entry * x
+                rows[2 * i + 1] += fabs(entry * x)
             self.dual_residual[j] = reduced
-        for k in range(self.size):
-            j = self.column[k]
-            self.dual_residual[j] -= self.sign[k] * self.z[k]
-            self.bound_residual[k] = self.sign[k] * (self.x[j] - self.bound[k]) - self.s[k]
-            self.reciprocal[k] = 1.0 / self.s[k]
+        for k in range(self.first_bound[part], self.first_bound[part + 1]):
+            j, s, z, sign = self.column[k], now.s[k], now.z[k], self.sign[k]
+            residual = sign * (now.x[j] - self.bound[k]) - s
             # The difference from a remote bound is known only to the rounding of that bound.
-            primal = max(primal, fabs(self.bound_residual[k]) - 4e-16 * self.s[k])
-            dual_objective += self.sign[k] * self.bound[k] * self.z[k]
-            products += self.s[k] * self.z[k]
-        for k in range(rows.shape[0]):
-            primal = max(primal, fabs(rows[k]) - ROUNDING * self.row_terms[k])
-            dual_objective += self.b[k] * self.y[k]
-        for j in range(self.x.shape[0]):
+            primal = max(primal, fabs(residual) - 4e-16 * s)
+            dual_objective += sign * self.bound[k] * z
+            products += s * z
+            self.dual_residual[j] -= sign * z
+            self.bound_residual[k], self.reciprocal[k] = residual, 1.0 / s
+        for j in range(self.first_column[part], self.first_column[part + 1]):
             dual = max(dual, fabs(self.dual_residual[j]))
-        return Measures(objective, dual_objective, primal, dual, products / max(self.size, 1))
+        self.sums[part] = Sums(objective, dual_objective, primal, dual, products)
 
-    def weights(
-        self, mu: cython.double, reach: cython.double, room: cython.double, proximal: cython.double
-    ) -> Vector:
-        """Θ = 1 / (Σ z/s + proximal).
-
-        A column with no bound within ``reach · (room + |x|)`` weighs what it would on the central
-        path if it had one there.
-        """
-        result = np.zeros(self.x.shape[0])
-        theta: Doubles = result
-        k: Index
-        for k in range(self.size):
-            self.earlier_ratio[k] = self.z[k] * self.reciprocal[k]
-            theta[self.column[k]] += self.earlier_ratio[k]
-        for k in range(theta.shape[0]):
-            distance: cython.double = reach * (room + fabs(self.x[k]))
-            theta[k] = 1.0 / (max(theta[k], mu / (distance * distance)) + proximal)
-        return result
-
-    def aim_at_optimum(self, direction: Direction) -> None:
-        """The predictor's aim: every product at zero."""
-        k: Index
-        for k in range(self.size):
-            direction.aim[k] = -self.s[k] * self.z[k]
-
-    def aim_at_path(
-        self, direction: Direction, predictor: Direction, mu: cython.double, weight: cython.double
-    ) -> None:
-        """Mehrotra's aim: every product at mu, allowing for the predictor's second-order error."""
-        k: Index
-        for k in range(self.size):
-            direction.aim[k] = (
-                mu - self.s[k] * self.z[k] - weight * predictor.ds[k] * predictor.dz[k]
-            )
-
-    def aim_at_outliers(
-        self,
-        direction: Direction,
-        base: Direction,
-        steps: tuple[float, float],
-        band: tuple[float, float],
-    ) -> None:
-        """Gondzio's aim: the base's, and to pull into the band the products that ``steps`` give."""
-        primal: cython.double = steps[0]
-        dual: cython.double = steps[1]
-        low: cython.double = band[0]
-        high: cython.double = band[1]
-        k: Index
-        for k in range(self.size):
-            product: cython.double = (self.s[k] + primal * base.ds[k]) * (
-                self.z[k] + dual * base.dz[k]
-            )
-            pull: cython.double = min(max(product, low), high) - product
-            direction.aim[k] = base.aim[k] + max(pull, -high)
-
-    def right_side(self, direction: Direction) -> Vector:
-        """The f of the Newton system for the direction's aim. Its g is the primal residual."""
-        result = np.array(self.dual_residual)
-        f: Doubles = result
-        k: Index
-        for k in range(self.size):
-            shortfall: cython.double = self.bound_residual[k] + direction.give
-            change: cython.double = direction.aim[k] - self.z[k] * shortfall
-            f[self.column[k]] -= self.sign[k] * (change * self.reciprocal[k] - direction.tilt)
-        return result
-
-    def complete(self, direction: Direction, implied_dx: ConstDoubles) -> None:
-        """Find ds, dz and the step limits.
-
-        dz follows the dx that dy implies. Where an approximate solve leaves the two apart, the
-        error then lands in complementarity, which the next step mends, and not in feasibility.
-        """
-        dx: ConstDoubles = direction.dx
-        # The limits are kept as reciprocals, and never exceed 2.
-        primal: cython.double = 0.5
-        dual: cython.double = 0.5
-        direction.primal_blocker = direction.dual_blocker = -1
-        k: Index
-        for k in range(self.size):
-            shortfall: cython.double = self.bound_residual[k] + direction.give
-            ds: cython.double = self.sign[k] * dx[self.column[k]] + shortfall
-            dz: cython.double = self.sign[k] * implied_dx[self.column[k]] + shortfall
-            dz = (direction.aim[k] - self.z[k] * dz) * self.reciprocal[k]
-            direction.ds[k], direction.dz[k] = ds, dz
-            if primal * self.s[k] + ds < 0.0:
-                primal, direction.primal_blocker = -ds / self.s[k], k
-            if dual * self.z[k] + dz < 0.0:
-                dual, direction.dual_blocker = -dz / self.z[k], k
-        direction.primal_limit, direction.dual_limit = 1.0 / primal, 1.0 / dual
-
-    def implied_dx(self, dy: ConstDoubles, f: ConstDoubles, weights: ConstDoubles) -> Vector:
-        """Θ (Aᵀdy - f)."""
-        dx: Doubles = np.empty(f.shape[0])
-        j: Index
-        k: Index
-        for j in range(f.shape[0]):
-            total: cython.double = -f[j]
-            for k in range(self.start[j], self.start[j + 1]):
-                total += self.value[k] * dy[self.index[k]]
-            dx[j] = weights[j] * total
-        return np.asarray(dx)
-
-    def primal_error(self, direction: Direction) -> float:
-        """The largest primal residual, beyond rounding, that a full step would leave."""
-        dx: ConstDoubles = direction.dx
-        rows: Doubles = self.primal_residual.copy()
-        error: cython.double = 0.0
-        j: Index
-        k: Index
-        for j in range(dx.shape[0]):
-            for k in range(self.start[j], self.start[j + 1]):
-                rows[self.index[k]] -= self.value[k] * dx[j]
-        for k in range(rows.shape[0]):
-            error = max(error, fabs(rows[k]) - ROUNDING * self.row_terms[k])
-        return error
-
-    def complementarity_after(
-        self, direction: Direction, primal: cython.double, dual: cython.double
-    ) -> float:
-        """The mean product after these steps."""
-        total: cython.double = 0.0
-        k: Index
-        for k in range(self.size):
-            total += (self.s[k] + primal * direction.ds[k]) * (self.z[k] + dual * direction.dz[k])
-        return total / max(self.size, 1)
-
-    def step_lengths(self, direction: Direction, least_share: cython.double) -> tuple[float, float]:
-        """Mehrotra's rule: stop where the blocking product is a small part of the mean product."""
-        primal, dual = min(direction.primal_limit, 1.0), min(direction.dual_limit, 1.0)
-        floor: cython.double = (1 - least_share) * self.complementarity_after(
-            direction, primal, dual
-        )
-        primal_share = dual_share = 1.0
-        k: Index = direction.primal_blocker
-        if k >= 0:
-            primal_share = _share(
-                floor, self.s[k] * (self.z[k] + dual * direction.dz[k]), least_share
-            )
-        k = direction.dual_blocker
-        if k >= 0:
-            dual_share = _share(
-                floor, self.z[k] * (self.s[k] + primal * direction.ds[k]), least_share
-            )
-        return (
-            min(primal_share * direction.primal_limit, 1.0),
-            min(dual_share * direction.dual_limit, 1.0),
-        )
-
-    def move(self, direction: Direction, primal: cython.double, dual: cython.double) -> None:
-        dx: ConstDoubles = direction.dx
-        dy: ConstDoubles = direction.dy
-        k: Index
-        for k in range(dx.shape[0]):
-            self.x[k] += primal * dx[k]
-        for k in range(dy.shape[0]):
-            self.y[k] += dual * dy[k]
-        for k in range(self.size):
-            self.s[k] += primal * direction.ds[k]
-            self.z[k] += dual * direction.dz[k]
+    def _joined(self) -> Measures:
+        total = self.sums[0]
+        for part in range(1, self.parts):
+            total.objective += self.sums[part].objective
+            total.dual_objective += self.sums[part].dual_objective
+            total.products += self.sums[part].products
+            total.primal = max(total.primal, self.sums[part].primal)
+            total.dual = max(total.dual, self.sums[part].dual)
+        harm, left = 0.0, 1 - self.primal_step
+        i: cython.Py_ssize_t
+        for i in range(self.rows):
+            residual, rounding = self.b[i], 0.0
+            for part in range(self.parts):
+                row = self.activity + 2 * (cython.cast(cython.Py_ssize_t, self.rows) * part + i)
+                residual -= row[0]
+                rounding += ROUNDING * row[1]
+            self.now.primal_residual[i] = residual
+            total.primal = max(total.primal, fabs(residual) - rounding)
+            total.dual_objective += self.b[i] * self.now.y[i]
+            harm = max(harm, fabs(residual - left * self.before.primal_residual[i]) - rounding)
+        self.harm, self.products = harm / self.primal_step, total.products
+        offset, mean = self.form.offset, total.products / max(self.size, 1)
+        objectives = total.objective + offset, total.dual_objective + offset
+        return Measures(*objectives, total.primal, total.dual, mean)
 
     def likely_bounds(self) -> Vector:
         """The bound that each column is heading for, or NaN.
@@ -305,28 +176,69 @@ class Iterate:
         z/s grows without limit at such a bound and vanishes at the others, so its change in the
         last step (Tapia's indicator) tells them apart long before its size does.
         """
-        result = np.full(self.x.shape[0], np.nan)
-        pinned: Doubles = result
-        strongest: Doubles = np.ones(self.x.shape[0])
-        k: Index
+        result = np.full(self.cols, np.nan)
+        pinned, strongest = doubles(result), 1.0
         for k in range(self.size):
-            ratio: cython.double = self.z[k] / self.s[k]
-            trend: cython.double = ratio / self.earlier_ratio[k]
-            ratio *= trend * trend * trend
-            if ratio > strongest[self.column[k]]:
-                strongest[self.column[k]], pinned[self.column[k]] = ratio, self.bound[k]
+            if k == 0 or self.column[k] != self.column[k - 1]:
+                strongest = 1.0
+            ratio = self.now.z[k] / self.now.s[k]
+            trend = ratio * self.before.s[k] / self.before.z[k]
+            if ratio * trend * trend * trend > strongest:
+                strongest, pinned[self.column[k]] = ratio * trend * trend * trend, self.bound[k]
         return result
 
-    def bound_duals(self) -> Vector:
-        """Σ sign z for each column."""
-        result = np.zeros(self.x.shape[0])
-        total: Doubles = result
-        k: Index
+    def snapshot(self) -> tuple[Vector, Vector, Vector]:
+        """Copies of x and y, and Σ sign z for each column."""
+        point, result = self.now_arrays, np.zeros(self.cols)
+        total, z = doubles(result), doubles(point.z)
         for k in range(self.size):
-            total[self.column[k]] += self.sign[k] * self.z[k]
-        return result
+            total[self.column[k]] += self.sign[k] * z[k]
+        return point.x.copy(), point.y.copy(), result
 
 
-def _share(floor: float, product: float, least: float) -> float:
-    """The share of the way to the boundary that brings the product down to the floor."""
-    return min(max(1 - floor / product, least), 1 - 1e-6) if product > 0 else least
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _advance_and_measure(iterate: cython.p_void, part: Index, member: Index) -> cython.void:
+    if cython.cast(Iterate, iterate).dx:
+        cython.cast(Iterate, iterate)._advance_part(part)
+    cython.cast(Iterate, iterate)._measure_part(part)
+
+
+@cython.cfunc
+def _point(arrays: Arrays) -> Point:
+    x, y, s, z, residual = arrays
+    return Point(doubles(x), doubles(y), doubles(s), doubles(z), doubles(residual))
+
+
+def _bounds(lower: ConstDoubles, upper: ConstDoubles) -> tuple[IndexVector, Vector, Vector]:
+    """The column, sign and value of each finite bound."""
+    count: Index = 0
+    for j in range(lower.shape[0]):
+        count += (not isinf(lower[j])) + (not isinf(upper[j]))
+    result = np.empty(count, np.int32), np.empty(count), np.empty(count)
+    column, sign, bound = indices(result[0]), doubles(result[1]), doubles(result[2])
+    count = 0
+    for j in range(lower.shape[0]):
+        for side in range(2):
+            if not isinf(value := upper[j] if side else lower[j]):
+                column[count], sign[count], bound[count] = j, -1.0 if side else 1.0, value
+                count += 1
+    return result
+
+
+def _cuts(form: StandardForm, column: IndexVector, parts: int) -> IndexVector:
+    """Where each part's columns begin, and then where its bounds do."""
+    cols = np.arange(parts + 1) * form.c.size // parts
+    return np.concatenate([cols, column.searchsorted(cols)], dtype=np.int32)
+
+
+def doubles(array: Vector) -> DoublePointer:
+    view: ConstDoubles = array
+    return cython.cast(DoublePointer, cython.address(view[0]))
+
+
+@cython.cfunc
+def indices(array: IndexVector) -> IndexPointer:
+    view: ConstIndices = array
+    return cython.cast(IndexPointer, cython.address(view[0]))

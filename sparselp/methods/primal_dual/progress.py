@@ -5,13 +5,12 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from sparselp.arrays import Vector, largest
 from sparselp.linalg.newton import NewtonSystem
 from sparselp.methods.context import Context
 from sparselp.methods.face import Face
-from sparselp.methods.primal_dual.iterate import Direction, Iterate, Measures
+from sparselp.methods.primal_dual.equations import Direction
+from sparselp.methods.primal_dual.iterate import Iterate, Measures
 from sparselp.outcome import Outcome
 from sparselp.result import Status
 from sparselp.transform.standard_form import StandardForm
@@ -38,7 +37,7 @@ class Progress:
         self._overtime = 0
         self._tol = context.options.tol
         self._cost_size = 1 + largest(form.c)
-        self._point_size = 1 + largest(np.asarray(point.x))
+        self._point_size = 1 + largest(point.arrays().x)
         self._best: tuple[Vector, Vector, Vector] | None = None
         # Points that the verifier has measured rank before those with only the method's own error.
         self._best_rank = (math.inf, math.inf)
@@ -59,7 +58,7 @@ class Progress:
         point, error = self._point, math.inf
         closed, own_error = self._own_error(now)
         if closed or own_error < self._best_rank[1]:
-            snapshot = np.array(point.x), np.array(point.y), point.bound_duals()
+            snapshot = point.snapshot()
             if closed:
                 error = self._context.error(self._form.outcome(Status.OPTIMAL, *snapshot))
             if (error, own_error) < self._best_rank:
@@ -79,7 +78,7 @@ class Progress:
         point = self._point
         self._context.monitor.counts["projections"] += 1
         face = Face(self._form, point.likely_bounds())
-        clean = face.optimum(np.asarray(point.x), np.asarray(point.y), self._system, self._tol)
+        clean = face.optimum(*point.arrays()[:2], self._system, self._tol)
         return clean if clean is not None and self._context.accepts(clean) else None
 
     def _own_error(self, now: Measures) -> tuple[bool, float]:
@@ -96,7 +95,7 @@ class Progress:
             return None
         form, far = self._form, RUNAWAY * self._cost_size
         if now.dual_objective > far:
-            for y in (last.dy, np.asarray(self._point.y)):
+            for y in (last.dy, self._point.arrays().y):
                 claim = replace(self.best(Status.INFEASIBLE), ray=form.row_multipliers(y))
                 if self._context.accepts(claim):
                     return claim

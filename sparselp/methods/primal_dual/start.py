@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sparselp.arrays import Vector, largest
+from sparselp.arrays import Mask, Vector, largest
 from sparselp.linalg.newton import NewtonSystem
 from sparselp.methods.primal_dual.iterate import Iterate
 from sparselp.transform.standard_form import StandardForm
@@ -13,14 +13,13 @@ ACCURACY = 1e-4
 REMOTE = 1e5
 
 
-def starting_point(form: StandardForm, system: NewtonSystem) -> Iterate:
-    point = Iterate(form)
-    x, y, s, z, column, sign, bound = map(
-        np.asarray, (point.x, point.y, point.s, point.z, point.column, point.sign, point.bound)
-    )
+def starting_point(form: StandardForm, system: NewtonSystem, threads: int) -> Iterate:
+    point = Iterate(form, threads)
+    x, y, s, z, missing = point.arrays()
+    column, sign, bound = point.column_array, point.sign_array, point.bound_array
     system.update(np.ones(x.size))
-    x[:] = np.clip(0.0, form.lower, form.upper)
-    missing = form.b - form.A @ x
+    np.minimum(np.maximum(0.0, form.lower), form.upper, out=x)
+    point.measure()
     x += system.solve(np.zeros(x.size), missing, ACCURACY * (1 + largest(missing)), None, np.inf)[0]
     tolerance = ACCURACY * (1 + largest(form.c))
     negated_costs, y[:] = system.solve(form.c, np.zeros(y.size), tolerance, None, np.inf)
@@ -28,15 +27,17 @@ def starting_point(form: StandardForm, system: NewtonSystem) -> Iterate:
     if not s.size:
         return point
     # Remote bounds must not set the scale of the rest, unless nothing else has a scale.
-    scale = max(largest(x), np.min(s[s > 0], initial=np.inf))
-    near = ~(s > REMOTE * (1 + scale))  # After an overflow, NaN goes on to the measures.
-    sides = np.bincount(column[near], minlength=x.size)[column[near]]
+    near: slice | Mask = slice(None)
+    if s.max() > REMOTE * (1 + (scale := largest(x))):
+        near = s <= REMOTE * (1 + max(scale, s[s > 0].min()))
+    held = column[near]
     distances = _positive(s[near])
-    duals = _positive(-(sign * negated_costs[column])[near] / sides)
+    duals = _positive(-sign[near] * negated_costs[held] / np.bincount(held)[held])
     products = distances @ duals
     s[near] = distances + products / (2 * duals.sum())
     z[near] = duals + products / (2 * distances.sum())
-    z[~near] = np.mean(s[near] * z[near]) / s[~near]
+    if not isinstance(near, slice):
+        z[~near] = np.mean(s[near] * z[near]) / s[~near]
     return point
 
 

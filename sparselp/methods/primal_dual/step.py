@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
+from sparselp.arrays import Vector
 from sparselp.linalg.newton import NewtonSystem
-from sparselp.methods.primal_dual.iterate import Direction, Iterate, Measures
+from sparselp.methods.primal_dual.equations import Direction, Equations
+from sparselp.methods.primal_dual.iterate import Iterate, Measures
 
 # A step goes at least this share of the way to the boundary.
 LEAST_STEP_SHARE = 0.9
@@ -25,7 +25,7 @@ GAP_SHARE = 1e-4
 # An approximate solve may change a product s z by about this share of the mean.
 LEEWAY = 0.3
 # A free column is weighted as if it had a bound this many times further away than the others are
-# at the start, plus this many times its own value: see Iterate.weights.
+# at the start, plus this many times its own value: see Equations.weights.
 FREE_REACH = 10.0
 # Where the optimal face is unbounded, the path that is followed keeps s and z within about this
 # many times their size at the start: see Direction.
@@ -47,8 +47,11 @@ class Stepper:
         self._point, self._system, self._tol = point, system, tol
         self.direction, self._trial = Direction(point.size), Direction(point.size)
         self._proximal = LEAST_PROXIMAL
-        self._room = float(np.min(point.s)) if point.size else 1 / tol
-        self._typical_z = float(np.median(point.z)) if point.size else 1 / tol
+        self._equations, start = Equations(point), point.arrays()
+        self._room = float(start.s.min()) if point.size else 1 / tol
+        self._typical_z = float(start.z.sum()) / point.size if point.size else 1 / tol
+        # The shorter of the last step's two lengths.
+        self.length = 0.0
 
     @property
     def correctors(self) -> int:
@@ -56,8 +59,8 @@ class Stepper:
         affordable = round(math.log2(1 + self._system.solves_per_update))
         return min(max(affordable, 0 if self._system.approximate else 1), MAX_CORRECTORS)
 
-    def step(self, now: Measures) -> float:
-        """Take one step from the point that ``now`` measures. Returns the shorter step length."""
+    def step(self, now: Measures) -> Measures:
+        """Take one step from the point that ``now`` measures."""
         point, mu = self._point, now.complementarity
         gap = min(max(mu * point.size / (1 + abs(now.objective)), self._tol), 1e-3)
         self._primal_tolerance = max(
@@ -71,63 +74,52 @@ class Stepper:
             HARMFUL_GAP_SHARE * gap,
             self._tol,
         )
-        for _ in range(FACTOR_ATTEMPTS):
-            self._weights = point.weights(mu or gap, FREE_REACH, self._room, self._proximal)
-            self._system.update(self._weights)
+        for attempt in range(1, FACTOR_ATTEMPTS + 1):
+            weights = self._equations.weights(mu or gap, FREE_REACH, self._room, self._proximal)
+            self._system.update(weights)
             self._correct_centrality(self._predict_and_correct(mu))
-            if point.primal_error(self.direction) <= harmless:
+            steps = self._equations.step_lengths(self.direction, LEAST_STEP_SHARE)
+            after, self.length = point.advance(steps, *self.direction.vectors()), min(steps)
+            if point.harm <= harmless:
                 break
-            self._proximal = WEIGHT_CUT / self._weights.max()
-        steps = point.step_lengths(self.direction, LEAST_STEP_SHARE)
-        point.move(self.direction, *steps)
-        return min(steps)
+            self._proximal = WEIGHT_CUT / weights.max()
+            if attempt < FACTOR_ATTEMPTS:
+                point.take_back()
+                point.measure()
+        return after
 
     def _predict_and_correct(self, mu: float) -> float:
         """Find Mehrotra's direction, and return the mean product that it aims at."""
-        point, predictor = self._point, self._trial
-        point.aim_at_optimum(predictor)
+        equations, predictor = self._equations, self._trial
         predictor.tilt = predictor.give = 0.0
-        self._solve(predictor, None)
-        steps = _full_steps(predictor)
-        predicted = point.complementarity_after(predictor, *steps)
+        steps = self._solve(predictor, equations.aim_at_optimum(predictor), None)
+        predicted = equations.complementarity_after(predictor, *steps)
         target = mu * min(predicted / mu, 1.0) ** 3 if mu else 0.0
         trust = min(1.0, min(steps) / TRUSTED_PREDICTOR_STEP)
-        point.aim_at_path(self.direction, predictor, target, trust)
-        for direction in (self.direction, self._trial):
-            direction.tilt = target / (DRIFT_LIMIT * self._room)
-            direction.give = target / (DRIFT_LIMIT * self._typical_z)
-        self._solve(self.direction, predictor)
+        self.direction.tilt = predictor.tilt = target / (DRIFT_LIMIT * self._room)
+        self.direction.give = predictor.give = target / (DRIFT_LIMIT * self._typical_z)
+        f = equations.aim_at_path(self.direction, predictor, target, trust)
+        self._solve(self.direction, f, predictor.dy)
         return target
 
     def _correct_centrality(self, target: float) -> None:
         for _ in range(self.correctors):
-            primal, dual = _full_steps(self.direction)
+            primal, dual = self.direction.full_steps()
             if min(primal, dual) > LEAST_STEP_SHARE:
                 return
             stretched = min(primal + STRETCH, 1.0), min(dual + STRETCH, 1.0)
-            band = target / BAND, target * BAND
-            self._point.aim_at_outliers(self._trial, self.direction, stretched, band)
-            self._solve(self._trial, self.direction)
-            gain = sum(_full_steps(self._trial)) - primal - dual
+            f = self._equations.aim_at_outliers(self._trial, self.direction, stretched, target, BAND)
+            gain = sum(self._solve(self._trial, f, self.direction.dy)) - primal - dual
             if gain > 0:
                 self.direction, self._trial = self._trial, self.direction
             if not gain > WORTHWHILE_GAIN:
                 return
 
-    def _solve(self, direction: Direction, similar: Direction | None) -> None:
-        point, f = self._point, self._point.right_side(direction)
-        direction.dx, direction.dy = dx, dy = self._system.solve(
-            f,
-            point.primal_residual,
-            self._primal_tolerance,
-            None if similar is None else similar.dy,
-            self._dual_tolerance,
-            self._leeway,
+    def _solve(self, direction: Direction, f: Vector, guess: Vector | None) -> tuple[float, float]:
+        """Fill in the direction, and return its full steps."""
+        g = self._point.arrays().primal_residual
+        direction.dx, direction.dy = self._system.solve(
+            f, g, self._primal_tolerance, guess, self._dual_tolerance, self._leeway
         )
-        if self._system.approximate:
-            dx = point.implied_dx(dy, f, self._weights)
-        point.complete(direction, dx)
-
-
-def _full_steps(direction: Direction) -> tuple[float, float]:
-    return min(direction.primal_limit, 1.0), min(direction.dual_limit, 1.0)
+        self._equations.complete(direction, self._system.approximate)
+        return direction.full_steps()
