@@ -29,6 +29,12 @@ class Outcome:
     message: str = ""
     exact: bool = False
 
+    def mapped(self, x: Vector, row_dual: Vector, col_dual: Vector, ray: Vector | None) -> Outcome:
+        """The same claim in other coordinates."""
+        return Outcome(
+            self.status, x, row_dual, col_dual, ray, self.basis, self.message, self.exact
+        )
+
     @classmethod
     def without_point(
         cls, problem: Problem, status: Status, message: str = "", ray: Vector | None = None

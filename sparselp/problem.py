@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -10,6 +11,7 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from sparselp.arrays import IndexVector, Mask, Vector
+from sparselp.soundness import are_below, is_canonical
 
 INFINITE_BOUND = 1e20
 # Kernels index a problem's matrix, with a slack column for each row, by 32-bit integers.
@@ -91,12 +93,40 @@ def rechecked(problem: Problem) -> Problem:
     """A checked copy to hand to kernels, since a user may have changed the attributes."""
     if not isinstance(problem, Problem):
         raise TypeError(f"expected a Problem, not {type(problem).__name__}")
-    checked = problem.replace(row_names=None, col_names=None)
+    checked = _copy_if_sound(problem) or problem.replace(row_names=None, col_names=None)
     for label, size in zip(("row_names", "col_names"), checked.shape, strict=True):
         names = getattr(problem, label)
         fits = isinstance(names, list) and len(names) == size
         setattr(checked, label, names if fits else _names(label, names, size))
     return checked
+
+
+def _copy_if_sound(problem: Problem) -> Problem | None:
+    """The usual case, where nothing needs converting and no error needs naming."""
+    A, offset = problem.A, problem.offset
+    if type(A) is not sp.csc_array or type(offset) is not float or not math.isfinite(offset):
+        return None
+    (rows, cols), sides = A.shape, ("row_lower", "row_upper", "col_lower", "col_upper")
+    try:
+        c, matrix = problem.c.copy(), (A.data.copy(), A.indices.copy(), A.indptr.copy())
+        bounds = {side: getattr(problem, side).copy() for side in sides}
+        sound = (
+            all(type(array) is np.ndarray for array in (c, *bounds.values()))
+            and matrix[2].size == cols + 1 <= MAX_SIZE - rows - matrix[0].size
+            and is_canonical(*matrix, rows)
+            and are_below(c, cols, math.inf, False)
+            and all(
+                are_below(values, rows if side.startswith("row") else cols, INFINITE_BOUND, True)
+                for side, values in bounds.items()
+            )
+        )
+    except (AttributeError, TypeError, ValueError):
+        return None
+    if not sound:
+        return None
+    integer = None if problem.integer is None else _vector("integer", problem.integer, cols) != 0
+    labels = {"maximize": bool(problem.maximize), "name": str(problem.name), "integer": integer}
+    return derived(problem, c=c, A=unchecked_csc(*matrix, rows), **bounds, **labels)
 
 
 def derived(problem: Problem, **changes: Any) -> Problem:

@@ -16,7 +16,7 @@ def vectors(*lists):
 def test_an_optimum_passes_and_each_fault_shows_in_its_own_residual(sign):
     judge = Verifier(Problem([sign, 2 * sign], [[1, 1]], 3, INF, maximize=sign < 0)).residuals
     assert judge(*vectors([3, 0], [sign], [0, sign])) == (0, 0, 0)
-    assert judge(*vectors([2, 0], [sign], [0, sign])).primal == pytest.approx(1 / 4)
+    assert judge(*vectors([2, 0], [sign], [0, sign])).primal == pytest.approx(1 / 3)
     assert judge(*vectors([3, 0], [sign], [0, 0])).dual == pytest.approx(1 / 4)
     assert judge(*vectors([4, 0], [sign], [0, sign])) == pytest.approx((0, 0, 1 / 4), rel=0.01)
     assert judge(*vectors([3, 0], [-sign], [2 * sign, 3 * sign])).dual == pytest.approx(1 / 2)

@@ -47,6 +47,29 @@ def equilibrate(A: sp.csc_array, geometric_passes: int) -> tuple[Vector, Vector]
     return row_factors, col_factors
 
 
+def scaled_by_powers_of_two(
+    A: sp.csc_array, geometric_passes: int
+) -> tuple[Vector, Vector, Vector]:
+    """The nearest powers of two to the row and column factors, and the entries that they give."""
+    row_factors, col_factors = map(_rounded, equilibrate(A, geometric_passes))
+    start: ConstIndices = A.indptr
+    index: ConstIndices = A.indices
+    row_scale: Doubles = row_factors
+    col_scale: Doubles = col_factors
+    entries = A.data.copy()
+    value: Doubles = entries
+    j: Index
+    k: Index
+    for j in range(col_scale.shape[0]):
+        for k in range(start[j], start[j + 1]):
+            value[k] *= row_scale[index[k]] * col_scale[j]
+    return row_factors, col_factors, entries
+
+
+def _rounded(factors: Vector) -> Vector:
+    return np.exp2(np.rint(np.log2(factors)))
+
+
 @cython.cfunc
 @cython.exceptval(check=False)
 def _factor(least: cython.double, most: cython.double, geometric: cython.bint) -> cython.double:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 from sparselp.arrays import largest
 from sparselp.outcome import Outcome
@@ -21,7 +20,8 @@ class Normalisation:
     """
 
     def __init__(self, original: Problem, units: Units) -> None:
-        cost = units.cost if math.isfinite(largest(original.c) / units.cost) else 1.0
+        overflows = units.cost < 1 and math.isinf(largest(original.c) / units.cost)
+        cost = 1.0 if overflows else units.cost
         self._cost = -cost if original.maximize else cost
         self._bound = bound = max(units.bound, LEAST_BOUND_UNIT)
         self.objective_scale = self._cost * bound
@@ -43,9 +43,5 @@ class Normalisation:
 
     def undo(self, outcome: Outcome) -> Outcome:
         # Adding zero turns -0.0 into 0.0.
-        return replace(
-            outcome,
-            x=outcome.x * self._bound + 0.0,
-            row_dual=outcome.row_dual * self._cost + 0.0,
-            col_dual=outcome.col_dual * self._cost + 0.0,
-        )
+        y, z = outcome.row_dual * self._cost + 0.0, outcome.col_dual * self._cost + 0.0
+        return outcome.mapped(outcome.x * self._bound + 0.0, y, z, outcome.ray)

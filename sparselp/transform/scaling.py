@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
-import numpy as np
-
 from sparselp.arrays import Vector
 from sparselp.outcome import Outcome
 from sparselp.problem import Problem, derived, unchecked_csc
 from sparselp.result import Status
-from sparselp.transform.equilibrate import equilibrate
+from sparselp.transform.equilibrate import scaled_by_powers_of_two
 
 GEOMETRIC_PASSES = 2
 
@@ -19,9 +15,8 @@ class Scaling:
     """``problem`` has the matrix R A C and the variables x / C. Objective values are unchanged."""
 
     def __init__(self, original: Problem) -> None:
-        A = original.A
-        self.row_scale, self.col_scale = map(_power_of_two, equilibrate(A, GEOMETRIC_PASSES))
-        data = A.data * self.row_scale[A.indices] * np.repeat(self.col_scale, np.diff(A.indptr))
+        self.original, A = original, original.A
+        self.row_scale, self.col_scale, data = scaled_by_powers_of_two(A, GEOMETRIC_PASSES)
         self.problem = derived(
             original,
             c=original.c * self.col_scale,
@@ -32,21 +27,16 @@ class Scaling:
             col_upper=original.col_upper / self.col_scale,
         )
 
-    def apply(self, point: Outcome) -> Outcome:
-        """A point of the original problem, as one of ``problem``."""
-        x, y = point.x / self.col_scale, point.row_dual / self.row_scale
-        return Outcome(point.status, x, y, point.col_dual * self.col_scale)
+    def apply(self, outcome: Outcome) -> Outcome:
+        """An outcome of the original problem, as one of ``problem``."""
+        return _rescaled(outcome, 1 / self.row_scale, 1 / self.col_scale)
 
     def undo(self, outcome: Outcome) -> Outcome:
-        ray_scale = self.row_scale if outcome.status is Status.INFEASIBLE else self.col_scale
-        return replace(
-            outcome,
-            x=outcome.x * self.col_scale,
-            row_dual=outcome.row_dual * self.row_scale,
-            col_dual=outcome.col_dual / self.col_scale,
-            ray=None if outcome.ray is None else outcome.ray * ray_scale,
-        )
+        return _rescaled(outcome, self.row_scale, self.col_scale)
 
 
-def _power_of_two(factors: Vector) -> Vector:
-    return np.exp2(np.rint(np.log2(factors)))
+def _rescaled(outcome: Outcome, rows: Vector, cols: Vector) -> Outcome:
+    ray = outcome.ray
+    if ray is not None:
+        ray = ray * (rows if outcome.status is Status.INFEASIBLE else cols)
+    return outcome.mapped(outcome.x * cols, outcome.row_dual * rows, outcome.col_dual / cols, ray)

@@ -10,11 +10,13 @@ from __future__ import annotations
 import numpy as np
 import scipy.sparse as sp
 
-from sparselp.arrays import Vector
+from sparselp.arrays import Mask, Vector
 from sparselp.outcome import Outcome
 from sparselp.problem import Problem, unchecked_csc
 from sparselp.result import Status
 from sparselp.verify import admissible
+
+ALL = slice(None)
 
 
 class StandardForm:
@@ -22,22 +24,23 @@ class StandardForm:
 
     def __init__(self, problem: Problem) -> None:
         self.original = problem
-        self._rows = np.isfinite(problem.row_lower) | np.isfinite(problem.row_upper)
-        self._cols = problem.col_lower < problem.col_upper
-        self._fixed_values = np.where(self._cols, 0.0, problem.col_lower)
-        structural = problem.A if self._cols.all() else problem.A[:, self._cols]
-        if not self._rows.all():
-            structural = structural[self._rows, :]
+        # Presolve leaves no free row or fixed column, and slices are cheaper than masks.
+        self._rows = _selection(np.isfinite(problem.row_lower) | np.isfinite(problem.row_upper))
+        self._cols = _selection(problem.col_lower < problem.col_upper)
+        structural = problem.A if self._cols is ALL else problem.A[:, self._cols]
+        structural = structural if self._rows is ALL else structural[self._rows, :]
         self.structural_count: int = structural.shape[1]
         row_lower, row_upper = problem.row_lower[self._rows], problem.row_upper[self._rows]
         ranged = row_lower < row_upper
-        self.slack_rows = np.flatnonzero(ranged).astype(np.int32)
+        self.slack_rows = ranged.nonzero()[0].astype(np.int32)
         self.A = _with_slacks(structural, self.slack_rows)
         self.b: Vector = np.where(ranged, 0.0, row_lower)
-        if self._fixed_values.any():
-            self.b -= (problem.A @ self._fixed_values)[self._rows]
+        self.offset = problem.offset
+        if self._cols is not ALL:
+            fixed_values = np.where(problem.col_lower < problem.col_upper, 0.0, problem.col_lower)
+            self.b -= (problem.A @ fixed_values)[self._rows]
+            self.offset += float(problem.c @ fixed_values)
         self.c: Vector = np.concatenate([problem.c[self._cols], np.zeros(self.slack_rows.size)])
-        self.offset = problem.offset + float(problem.c @ self._fixed_values)
         self.lower: Vector = np.concatenate([problem.col_lower[self._cols], row_lower[ranged]])
         self.upper: Vector = np.concatenate([problem.col_upper[self._cols], row_upper[ranged]])
 
@@ -50,11 +53,11 @@ class StandardForm:
         """
         lp = self.original
         row_dual = admissible(self.row_multipliers(y), lp.row_lower, lp.row_upper)
-        needs_product = z is None or not self._cols.all()
+        needs_product = z is None or self._cols is not ALL
         col_dual = lp.c - lp.A.T @ row_dual if needs_product else np.empty(lp.c.size)
         if z is not None:
             col_dual[self._cols] = z[: self.structural_count]
-        point = np.clip(self.direction(x) + self._fixed_values, lp.col_lower, lp.col_upper)
+        point = np.minimum(np.maximum(self.direction(x), lp.col_lower), lp.col_upper)
         col_dual = admissible(col_dual, lp.col_lower, lp.col_upper)
         return Outcome(status, point, row_dual, col_dual, message=message)
 
@@ -66,15 +69,19 @@ class StandardForm:
 
     def row_multipliers(self, y: Vector) -> Vector:
         """Row duals or a Farkas ray, on the original rows."""
-        multipliers = np.zeros(self._rows.size)
+        multipliers = np.zeros(self.original.row_lower.size)
         multipliers[self._rows] = y
         return multipliers
 
     def direction(self, dx: Vector) -> Vector:
         """A move in this form's variables, as a move in the original columns."""
-        move = np.zeros(self._cols.size)
+        move = np.zeros(self.original.c.size)
         move[self._cols] = dx[: self.structural_count]
         return move
+
+
+def _selection(mask: Mask) -> Mask | slice:
+    return ALL if np.count_nonzero(mask) == mask.size else mask
 
 
 def _with_slacks(A: sp.csc_array, rows: np.ndarray) -> sp.csc_array:

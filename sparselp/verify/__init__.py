@@ -4,28 +4,27 @@ A multiplier *leans* on the lower bound when positive and on the upper bound whe
 minimising). One that leans on an infinite bound proves nothing, so it is taken as zero and the
 error shows in the dual equations instead.
 
-``units`` finds the sizes that errors are compared with, and ``points`` measures a point.
+``units`` finds the sizes that errors are compared with, ``points`` measures a point, and ``rays`` a
+ray.
 """
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
-from sparselp.arrays import Vector, largest
+from sparselp.arrays import Vector
 from sparselp.outcome import Outcome
 from sparselp.problem import Problem
 from sparselp.result import Residuals, Status
 from sparselp.verify.parts import Parts
 from sparselp.verify.points import PointJudge, admissible, first_crossing
-from sparselp.verify.products import precise_product
+from sparselp.verify.rays import RayErrors, farkas_errors, recession_errors
 from sparselp.verify.units import Units
+
+__all__ = ["ROUNDING", "Verifier", "admissible", "crossed_bounds", "leaned_on"]
 
 # What a sum may owe to rounding alone, relative to the size of its terms.
 ROUNDING = 16 * float(np.finfo(float).eps)
-# A bound this many units away may stand for "none".
-REMOTE = 1e6
 
 
 def leaned_on(dual: Vector, lower: Vector, upper: Vector) -> Vector:
@@ -44,25 +43,6 @@ def crossed_bounds(problem: Problem) -> str | None:
     return None
 
 
-class RayErrors(NamedTuple):
-    """A ray *leaks* where its product with the matrix has a sign that a bound forbids.
-
-    ``leak`` is the largest, relative to the terms that it comes from. With ``reach`` e, the leaks
-    could undo what the ray shows only at a point, or with duals, of 1/e units.
-    """
-
-    leak: float
-    reach: float
-
-    @property
-    def as_proof(self) -> float:
-        """Any leak beyond rounding may be all that separates the ray from a remote solution."""
-        return self.reach if self.leak <= ROUNDING else max(1.0, self.reach)
-
-
-NO_RAY = RayErrors(np.inf, np.inf)
-
-
 class Verifier:
     """Measures points and rays on one problem, in either sense. NaN counts as infinitely wrong.
 
@@ -71,7 +51,6 @@ class Verifier:
 
     def __init__(self, problem: Problem, parts: Parts | None = None) -> None:
         self.problem, self._parts = problem, parts
-        self._sign = -1.0 if problem.maximize else 1.0
         self.units = Units(problem, parts)
         self._points = PointJudge(problem, self.units, parts)
 
@@ -142,63 +121,9 @@ class Verifier:
         """The same for an improving direction."""
         return max(self.ray_errors(Status.UNBOUNDED, ray))
 
-    @np.errstate(all="ignore")
     def ray_errors(self, status: Status, ray: Vector) -> RayErrors:
-        judge = self._farkas if status is Status.INFEASIBLE else self._recession
-        errors = judge(_dense(ray))
-        return NO_RAY if np.isnan(errors).any() else errors
-
-    def _farkas(self, ray: Vector) -> RayErrors:
-        lp = self.problem
-        y = admissible(ray, lp.row_lower, lp.row_upper)
-        product, terms = precise_product(lp.A, y, True)
-        z, origin = (
-            admissible(-product, lp.col_lower, lp.col_upper),
-            np.clip(0.0, lp.col_lower, lp.col_upper),
-        )
-        # A product that is mere rounding must not lean on a bound that stands for "none".
-        reach = np.abs(leaned_on(z, lp.col_lower, lp.col_upper) - origin) * self.units.col_size
-        z[(np.abs(product) <= ROUNDING * terms) & (reach > REMOTE * self.units.bound)] = 0.0
-        leak = np.abs(product + z)
-        rows = y * leaned_on(y, lp.row_lower, lp.row_upper)
-        cols = z * leaned_on(z, lp.col_lower, lp.col_upper)
-        cols -= (product + z) * origin
-        shown, size = self._summed(cols.sum(), np.abs(cols).sum())
-        shown, size = shown + rows.sum(), size + np.abs(rows).sum()
-        relative, reach = self._largest(_share(leak, terms), largest(leak / self.units.col_size))
-        if not shown > ROUNDING * size:
-            return NO_RAY
-        return RayErrors(relative, reach * self.units.bound / shown)
-
-    def _recession(self, ray: Vector) -> RayErrors:
-        lp = self.problem
-        blocked = np.isfinite(np.where(ray > 0, lp.col_upper, lp.col_lower))[ray != 0].sum()
-        move, terms = product = precise_product(lp.A, ray)
-        if self._parts is not None:
-            self._parts.sum(product.reshape(-1))
-        leak = np.abs(move) * np.isfinite(np.where(move > 0, lp.row_upper, lp.row_lower))
-        gains = -self._sign * lp.c * ray
-        gain, size, blocked = self._summed(gains.sum(), np.abs(gains).sum(), blocked)
-        if blocked or not gain > ROUNDING * size:
-            return NO_RAY
-        reach = largest(leak / self.units.row_size) * self.units.cost
-        return RayErrors(_share(leak, terms), reach / gain)
-
-    def _summed(self, *figures: float) -> list[float]:
-        values = np.array(figures, float)
-        if self._parts is not None:
-            self._parts.sum(values)
-        return values.tolist()
-
-    def _largest(self, *figures: float) -> list[float]:
-        values = np.nan_to_num(figures, nan=np.inf)
-        if self._parts is not None:
-            self._parts.max(values)
-        return values.tolist()
-
-
-def _share(leak: Vector, terms: Vector) -> float:
-    return largest(leak[leak != 0] / terms[leak != 0])
+        judge = farkas_errors if status is Status.INFEASIBLE else recession_errors
+        return judge(self.problem, self.units, _dense(ray), self._parts)
 
 
 def _dense(values: Vector) -> Vector:

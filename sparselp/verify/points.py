@@ -30,6 +30,8 @@ ROUNDING = cython.declare(cython.double, 16 * 2.0**-52)
 # Terms are credible up to this many units of their own line, and this many typical data.
 CREDIBLE_UNITS = cython.declare(cython.double, 1e3)
 CREDIBLE_DATA = cython.declare(cython.double, 1e6)
+# People also read errors against 1. So a larger unit gives way to that, down to this share.
+FINEST_SHARE = cython.declare(cython.double, 1e-4)
 # Rounding of more than this share of a unit could hide a real contradiction.
 BLUR = cython.declare(cython.double, 1e-2)
 # An objective of zero is compared with this share of a unit of cost times a unit of bound.
@@ -124,9 +126,8 @@ class PointJudge:
         elif self._is_blurred(sums):
             memory[:rows] = precise_product(self.problem.A, x)[0]
         self._judge_rows(sums)
-        least = LEAST_OBJECTIVE * min(
-            self.bound_unit * self.cost_unit, self.typical_bound * self.typical_cost
-        )
+        unit = min(self.bound_unit * self.cost_unit, self.typical_bound * self.typical_cost)
+        least = _floor(LEAST_OBJECTIVE * unit)
         # The objective's constant, and what the bounds force on it, say nothing about x.
         size = least + min(fabs(self.objective), fabs(self.moved_objective))
         gap = _worse(self.slackness / size, fabs(self.difference) / size)
@@ -227,7 +228,14 @@ class PointJudge:
 @cython.inline
 @cython.exceptval(check=False)
 def _scale(terms: cython.double, unit: cython.double, typical: cython.double) -> cython.double:
-    return min(unit, typical) + min(terms, CREDIBLE_UNITS * unit, CREDIBLE_DATA * typical)
+    return _floor(min(unit, typical)) + min(terms, CREDIBLE_UNITS * unit, CREDIBLE_DATA * typical)
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def _floor(unit: cython.double) -> cython.double:
+    return min(unit, max(1.0, FINEST_SHARE * unit))
 
 
 @cython.cfunc

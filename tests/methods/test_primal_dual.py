@@ -4,7 +4,8 @@ import scipy.sparse as sp
 
 import sparselp
 from sparselp import gallery
-from sparselp.methods.primal_dual.iterate import Direction, Iterate
+from sparselp.methods.primal_dual.equations import Direction, Equations
+from sparselp.methods.primal_dual.iterate import Iterate
 from sparselp.study import datasets
 from sparselp.transform.standard_form import StandardForm
 
@@ -16,31 +17,46 @@ SLOW = {"dfl001", "qap12", "qap15"}
 @pytest.mark.parametrize(("tilt", "give"), [(0, 0), (0.3, 0.2)])
 def test_the_kernels_solve_newtons_equations(tilt, give):
     form = StandardForm(gallery.planted_lp(12).problem)
-    point, rng = Iterate(form), np.random.default_rng(0)
-    x, y, s, z = (np.asarray(part) for part in (point.x, point.y, point.s, point.z))
+    point, rng = Iterate(form, threads=1), np.random.default_rng(0)
+    x, y, s, z = point.arrays()[:4]
     for part in (x, y, s, z):
         part[:] = rng.uniform(0.5, 2, part.size)
     A, (rows, cols) = form.A.toarray(), form.A.shape
-    E = np.eye(cols)[np.asarray(point.column)] * np.asarray(point.sign)[:, None]
-    signed_bounds = np.asarray(point.sign) * point.bound
+    E = np.eye(cols)[point.column_array] * point.sign_array[:, None]
+    signed_bounds = point.sign_array * point.bound_array
     now = point.measure()
     assert now.complementarity == pytest.approx(np.mean(s * z))
     assert now.dual_infeasibility == pytest.approx(abs(form.c - A.T @ y - E.T @ z).max())
     assert now.dual_objective == pytest.approx(form.offset + form.b @ y + signed_bounds @ z)
 
-    direction, before = Direction(point.size), (s.copy(), z.copy())
-    point.aim_at_optimum(direction)
+    equations, direction, before = Equations(point), Direction(point.size), (s.copy(), z.copy())
     direction.tilt, direction.give = tilt, give
-    weights = point.weights(1e-12, 1.0, 1.0, 0.0)
+    weights, f = equations.weights(1e-12, 1.0, 1.0, 0.0), equations.aim_at_optimum(direction)
     W = np.block([[-np.diag(1 / weights), A.T], [A, np.zeros((rows, rows))]])
-    step = np.linalg.lstsq(W, np.append(point.right_side(direction), point.primal_residual))[0]
+    step = np.linalg.lstsq(W, np.append(f, point.arrays().primal_residual))[0]
     direction.dx, direction.dy = step[:cols], step[cols:]
-    point.complete(direction, direction.dx)
-    point.move(direction, 1.0, 1.0)
+    equations.complete(direction, False)
+    predicted = equations.complementarity_after(direction, 0.01, 0.02)
+    assert point.advance((0.01, 0.02), *direction.vectors()).complementarity == pytest.approx(
+        predicted
+    )
+    point.take_back()
+    assert point.measure() == now
+    point.advance((1.0, 1.0), *direction.vectors())
+    x, y, s, z = point.arrays()[:4]
     dual_residual = form.c - A.T @ y - E.T @ (z - tilt)
     for residual in (A @ x - form.b, E @ x - signed_bounds + give - s, dual_residual):
         np.testing.assert_allclose(residual, 0, atol=1e-8)
     np.testing.assert_allclose(before[1] * s + before[0] * z, before[0] * before[1], atol=1e-8)
+
+
+def test_threads_share_the_vectors_without_changing_the_sums():
+    form = StandardForm(gallery.planted_lp(7000).problem)
+    alone, shared = Iterate(form, threads=1), Iterate(form, threads=3)
+    for point in (alone, shared):
+        for part in point.arrays()[:4]:
+            part[:] = np.random.default_rng(0).uniform(0.5, 2, part.size)
+    assert shared.measure() == pytest.approx(alone.measure(), rel=1e-12)
 
 
 @pytest.mark.parametrize("name", sorted(set(datasets.load_index("netlib")) - SLOW))

@@ -15,6 +15,7 @@ import cython
 import numpy as np
 from cython.cimports.libc.math import fabs
 from cython.cimports.sparselp.cdefs import DoublePointer, Index
+from cython.cimports.sparselp.methods.primal_dual.equations import Tally
 from cython.cimports.sparselp.methods.primal_dual.iterate import Iterate, doubles
 
 from sparselp.arrays import Vector
@@ -24,17 +25,6 @@ OPTIMUM = cython.declare(cython.int, 1)
 PATH = cython.declare(cython.int, 2)
 OUTLIERS = cython.declare(cython.int, 3)
 COMPLETE = cython.declare(cython.int, 4)
-
-# What a stretch of bounds says of a direction. The limits are reciprocals, and at least a half.
-Tally = cython.struct(
-    primal_limit=cython.double,
-    dual_limit=cython.double,
-    primal_blocker=Index,
-    dual_blocker=Index,
-    z_ds=cython.double,
-    s_dz=cython.double,
-    ds_dz=cython.double,
-)
 
 
 @cython.final
@@ -137,7 +127,11 @@ class Equations:
         implied = direction.dx
         if approximate:
             implied = self.theta * (self.point.form.A.T @ direction.dy - self.f)
-        self.direction, self.dx, self.implied_dx = direction, doubles(direction.dx), doubles(implied)
+        self.direction, self.dx, self.implied_dx = (
+            direction,
+            doubles(direction.dx),
+            doubles(implied),
+        )
         self._run(COMPLETE, self.f)
         total = self.tallies[0]
         for part in range(1, self.point.parts):
@@ -164,9 +158,13 @@ class Equations:
         now, tally = self.point.now, direction.tally
         primal_share = dual_share = 1.0
         if (k := tally.primal_blocker) >= 0:
-            primal_share = _share(floor, now.s[k] * (now.z[k] + dual * direction.dz[k]), least_share)
+            primal_share = _share(
+                floor, now.s[k] * (now.z[k] + dual * direction.dz[k]), least_share
+            )
         if (k := tally.dual_blocker) >= 0:
-            dual_share = _share(floor, now.z[k] * (now.s[k] + primal * direction.ds[k]), least_share)
+            dual_share = _share(
+                floor, now.z[k] * (now.s[k] + primal * direction.ds[k]), least_share
+            )
         return min(primal_share / tally.primal_limit, 1.0), min(dual_share / tally.dual_limit, 1.0)
 
     @cython.cfunc
@@ -211,7 +209,9 @@ class Equations:
                 aim = self.base.aim[k] + max(min(max(product, low), high) - product, -high)
             aims[k] = aim
             change = aim - now.z[k] * (self.point.bound_residual[k] + give)
-            f[self.point.column[k]] -= self.point.sign[k] * (change * self.point.reciprocal[k] - tilt)
+            f[self.point.column[k]] -= self.point.sign[k] * (
+                change * self.point.reciprocal[k] - tilt
+            )
 
     @cython.cfunc
     @cython.nogil

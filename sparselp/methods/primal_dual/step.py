@@ -108,7 +108,9 @@ class Stepper:
             if min(primal, dual) > LEAST_STEP_SHARE:
                 return
             stretched = min(primal + STRETCH, 1.0), min(dual + STRETCH, 1.0)
-            f = self._equations.aim_at_outliers(self._trial, self.direction, stretched, target, BAND)
+            f = self._equations.aim_at_outliers(
+                self._trial, self.direction, stretched, target, BAND
+            )
             gain = sum(self._solve(self._trial, f, self.direction.dy)) - primal - dual
             if gain > 0:
                 self.direction, self._trial = self._trial, self.direction
