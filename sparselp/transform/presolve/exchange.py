@@ -11,6 +11,7 @@ undoing the pivot only swaps them back.
 """
 
 import cython
+from cython.cimports.libc.math import fabs
 from cython.cimports.sparselp.cdefs import Index
 from cython.cimports.sparselp.transform.presolve.fixed_columns import fix
 from cython.cimports.sparselp.transform.presolve.lines import (
@@ -21,15 +22,19 @@ from cython.cimports.sparselp.transform.presolve.lines import (
     LinePointer,
     across,
     is_fixed,
-    net,
 )
 from cython.cimports.sparselp.transform.presolve.model import Model
+from cython.cimports.sparselp.transform.presolve.rounding import Sum, magnification, net, rounding
 from cython.cimports.sparselp.transform.presolve.tape import (
     PointPointer,
     RecordPointer,
+    at,
     carried,
     dot,
 )
+
+# A row that a complementary point means to be tight is so to within this share of its terms.
+TIGHT = cython.declare(cython.double, 1e-10)
 
 
 def exchange(model: Model, row: Index, col: Index, implied_free: cython.bint) -> cython.int:
@@ -49,17 +54,20 @@ def exchange(model: Model, row: Index, col: Index, implied_free: cython.bint) ->
             model.set_entry(column.entries + k, column.entries[k].value / pivot)
     if column.cost != 0:
         column.cost /= pivot
+        model.cost_doubts[col] /= fabs(pivot)
+        doubt: cython.double = model.cost_doubts[col] + pivot_row.blur * fabs(column.cost)
         for k in range(pivot_row.size):
             other: Entry = pivot_row.entries[k]
             if other.line != col:
-                line: LinePointer = model.lines + other.line
-                line.cost = net(line.cost, -column.cost * other.value)
-                model.touch(other.line)
+                model.charge(other.line, -column.cost * other.value, doubt * fabs(other.value))
     record: RecordPointer = model.tape.push(_undo_exchange, row)
-    record.partner, record.factor = col, -pivot
+    record.partner, record.factor, record.bound = col, -pivot, column.bound
+    record.doubt = pivot_row.doubt
     model.tape.attach(pivot_row)
 
     old_column: Line = column[0]
+    column.doubt, pivot_row.doubt = pivot_row.doubt, fabs(pivot) * column.doubt
+    column.blur = pivot_row.blur = max(column.blur, pivot_row.blur)
     if implied_free:
         model.remove(row)
     side: cython.int
@@ -75,6 +83,7 @@ def exchange(model: Model, row: Index, col: Index, implied_free: cython.bint) ->
 def _subtract_rest(
     model: Model, row: Index, multiple: cython.double, pivot_row: LinePointer, pivot_col: Index
 ) -> cython.int:
+    blur: cython.double = max(model.lines[row].blur, pivot_row.blur)
     k: Index
     for k in range(pivot_row.size):
         term: Entry = pivot_row.entries[k]
@@ -82,7 +91,10 @@ def _subtract_rest(
             entry: EntryPointer = model.find(row, term.line)
             if entry == cython.NULL:
                 entry = model.insert(row, term.line)
-            model.set_entry(entry, net(entry.value, -multiple * term.value))
+            change: cython.double = -multiple * term.value
+            blur = max(blur, magnification(entry.value, change))
+            model.set_entry(entry, net(entry.value, change))
+    model.lines[row].blur = blur
     return 0
 
 
@@ -91,7 +103,19 @@ def _subtract_rest(
 def _undo_exchange(record: RecordPointer, point: PointPointer) -> cython.void:
     row: Index = record.line
     col: Index = record.partner
-    point.value[col] = dot(record, point.value, point.is_ray) / record.factor
+    terms: Sum = dot(record, point.value, point.is_ray)
+    point.value[col] = terms.total / record.factor
     point.dual[row], point.dual[col] = point.dual[col], record.factor * point.dual[row]
     status: cython.int = carried(point.status[row], record.factor)
     point.status[row], point.status[col] = point.status[col], status
+    if point.is_ray:
+        return
+    side: cython.int
+    for side in range(2):
+        noise: cython.double = rounding(terms.gross)
+        if status == at(side) and (point.has_basis or point.is_complementary and point.dual[col]):
+            noise = TIGHT * terms.gross + rounding(record.doubt)
+        if fabs(terms.total - record.factor * record.bound[side]) <= noise:
+            point.value[col] = record.bound[side]
+            if status == at(side):
+                return

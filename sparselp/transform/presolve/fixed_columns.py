@@ -20,6 +20,7 @@ from cython.cimports.sparselp.transform.presolve.lines import (
     outward,
 )
 from cython.cimports.sparselp.transform.presolve.model import Model
+from cython.cimports.sparselp.transform.presolve.rounding import is_clear, is_negligible
 from cython.cimports.sparselp.transform.presolve.tape import (
     BASIC,
     FREE_AT_ZERO,
@@ -28,13 +29,11 @@ from cython.cimports.sparselp.transform.presolve.tape import (
     at,
     datum,
     dot,
+    leaning,
 )
 
 from sparselp.result import Status
 from sparselp.transform.presolve.verdict import Verdict
-
-# A smaller cost may be what rounding left of a zero, so it is no ground for a verdict.
-CLEAR_COST = cython.declare(cython.double, 1e-9)
 
 
 def fixed_columns(model: Model) -> None:
@@ -51,15 +50,21 @@ def unlocked_columns(model: Model) -> None:
     side: cython.int
     while (col := model.next_column()) >= 0:
         line: LinePointer = model.lines + col
+        if line.locks[LOWER] and line.locks[UPPER]:
+            continue
+        doubt: cython.double = model.cost_doubts[col]
         for side in range(2):
-            if line.locks[side] or outward(side) * line.cost > 0 or not line.alive:
+            gain: cython.double = -outward(side) * line.cost
+            if line.locks[side] or gain < 0 or not line.alive:
                 continue
             if not isinf(line.bound[side]):
-                fix(model, col, side)
-            elif line.cost == 0:
-                _release(model, col, side)
-            elif fabs(line.cost) > CLEAR_COST:
+                if gain > 0 or not model.is_remote(col, side):
+                    fix(model, col, side)
+            elif is_clear(gain, 0.0, doubt):
                 raise Verdict(Status.UNBOUNDED, {col: outward(side)})
+            elif is_negligible(gain, 0.0, doubt) and not model.is_remote(col, 1 - side):
+                line.cost = 0.0
+                _release(model, col, side)
 
 
 def fix(model: Model, col: Index, side: cython.int) -> cython.int:
@@ -70,10 +75,12 @@ def fix(model: Model, col: Index, side: cython.int) -> cython.int:
     model.tape.attach(line)
     value: cython.double = line.bound[side]
     k: Index
-    if value != 0 and not isinf(value):
+    if (value != 0 or line.doubt != 0) and not isinf(value):
+        doubt: cython.double = line.doubt + line.blur * fabs(value)
         model.offset += line.cost * value
         for k in range(line.size):
-            model.shift(line.entries[k].line, line.entries[k].value * value)
+            entry: Entry = line.entries[k]
+            model.shift(entry.line, entry.value * value, fabs(entry.value) * doubt)
     return model.remove(col)
 
 
@@ -83,10 +90,11 @@ def _undo_fix(record: RecordPointer, point: PointPointer) -> cython.void:
     col: Index = record.line
     value: cython.double = record.bound[record.side]
     point.value[col] = 0.0 if isinf(value) else datum(point, value)
-    point.dual[col] = datum(point, record.cost) - dot(record, point.dual, point.is_ray)
+    point.dual[col] = datum(point, record.cost) - dot(record, point.dual, point.is_ray).total
     if record.bound[LOWER] == record.bound[UPPER]:
         point.status[col] = at(point.dual[col] < 0)
     else:
+        point.dual[col] = leaning(point.dual[col], record.side)
         point.status[col] = FREE_AT_ZERO if isinf(value) else at(record.side)
 
 
@@ -109,9 +117,12 @@ def _undo_release(record: RecordPointer, point: PointPointer) -> cython.void:
     """Move the column on until this row holds. The row that needs the longest move is tight."""
     col: Index = record.partner
     bound: cython.double = datum(point, record.bound[record.side])
-    excess: cython.double = dot(record, point.value, point.is_ray) - bound
-    if outward(record.side) * excess > 0:
-        point.value[col] -= excess / record.factor
+    value: cython.double = point.value[col]
+    point.value[col] = 0.0
+    needed: cython.double = (bound - dot(record, point.value, point.is_ray).total) / record.factor
+    point.value[col] = value
+    if outward(across(record.side, record.factor)) * (value - needed) > 0:
+        point.value[col] = needed
         if point.status[col] == BASIC:
             point.status[point.blocking_row] = BASIC
         point.status[col], point.status[record.line] = BASIC, at(record.side)

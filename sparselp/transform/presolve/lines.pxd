@@ -1,6 +1,6 @@
 # Rows and columns share one type and one numbering: the rows come first, then the columns.
 
-from libc.math cimport fabs, isinf
+from libc.math cimport isinf
 from libc.stdint cimport uint8_t, uint16_t
 
 from sparselp.cdefs cimport Index
@@ -22,7 +22,8 @@ cdef struct Line:
     double bound[2]
     double cost  # of a column
     Index locks[2]  # of a column: how many rows resist its move toward each side
-    double shifted  # of a row: the sum of the magnitudes that were moved into its bounds
+    double doubt  # of the bounds: see rounding.pxd
+    float blur  # of the entries and bounds: see rounding.pxd
     uint16_t unseen  # a bit for each rule that has yet to see the latest change
     uint8_t alive
 
@@ -47,6 +48,14 @@ cdef inline bint is_free(Line* line) noexcept:
     return isinf(line.bound[LOWER]) and isinf(line.bound[UPPER])
 
 
-cdef inline double net(double a, double b) noexcept:
-    """a + b, or exactly 0 if no more than accumulated rounding is left."""
-    return 0.0 if fabs(a + b) < 1e-13 * fabs(b) else a + b
+cdef inline Entry* twin(Line* lines, Entry* entry) noexcept:
+    return lines[entry.line].entries + entry.twin
+
+
+cdef inline void unlink(Line* lines, Index line, Index place) noexcept:
+    """Delete one copy of an entry."""
+    cdef Line* owner = lines + line
+    owner.size -= 1
+    if place < owner.size:
+        owner.entries[place] = owner.entries[owner.size]
+        twin(lines, owner.entries + place).twin = place

@@ -1,5 +1,3 @@
-from libc.stdint cimport int8_t
-
 from sparselp.cdefs cimport Index
 from sparselp.transform.presolve.lines cimport Entry, Line
 
@@ -8,15 +6,17 @@ cdef void* resized(void* block, size_t size) except NULL
 
 cdef class Matrix:
     cdef Line* lines
-    cdef list blocks
-    cdef int8_t* spare  # the unused end of the newest block
+    cdef void** blocks  # the newest, which starts with the address of the one before
+    cdef char* spare  # the unused end of the newest block
     cdef size_t spare_size
+    cdef void* workspace
+    cdef size_t workspace_size
     cdef readonly Index rows, end  # the columns are numbered from `rows` up to `end`
+    cdef Index rows_left, cols_left
     cdef readonly Py_ssize_t nonzeros
 
     cdef void* allocate(self, size_t size) except NULL
+    cdef void* scratch(self, size_t size) except NULL
     cdef Entry* find(self, Index row, Index col) noexcept
     cdef Entry* insert(self, Index row, Index col) except NULL
-    cdef Entry* twin(self, Entry* entry) noexcept
-    cdef void unlink(self, Index line, Index place) noexcept
     cdef int _make_room(self, Line* line) except -1

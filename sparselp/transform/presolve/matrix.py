@@ -9,14 +9,14 @@ place, and no loop ever meets a dead entry.
 import cython
 import numpy as np
 import scipy.sparse as sp
-from cython.cimports.libc.stdlib import realloc
-from cython.cimports.libc.string import memcpy
+from cython.cimports.libc.stdlib import free, realloc
+from cython.cimports.libc.string import memcpy, memset
 from cython.cimports.sparselp.cdefs import (
     ConstDoubles,
     ConstIndices,
     Doubles,
-    Flags,
     Index,
+    IndexPointer,
     Indices,
 )
 from cython.cimports.sparselp.transform.presolve.lines import (
@@ -24,11 +24,14 @@ from cython.cimports.sparselp.transform.presolve.lines import (
     EntryPointer,
     Line,
     LinePointer,
+    twin,
 )
 
 from sparselp.arrays import IndexVector
+from sparselp.problem import unchecked_csc
 
 BLOCK_BYTES = cython.declare(cython.size_t, 1 << 16)
+CACHE_LINE = cython.declare(cython.size_t, 64)
 LONG_SEARCH = cython.declare(Index, 32)
 
 
@@ -45,10 +48,13 @@ class Matrix:
         start: ConstIndices = A.indptr
         index: ConstIndices = A.indices
         value: ConstDoubles = A.data
-        self.rows, self.end, self.nonzeros = A.shape[0], sum(A.shape), A.nnz
-        self.blocks = cython.cast(list, [])
-        self.spare_size = 0
+        self.blocks, self.spare_size = cython.cast(cython.pp_void, cython.NULL), 0
+        self.workspace, self.workspace_size = cython.NULL, 0
+        self.rows_left, self.cols_left = A.shape
+        self.rows, self.end = self.rows_left, self.rows_left + self.cols_left
+        self.nonzeros = start[self.cols_left]
         self.lines = cython.cast(LinePointer, self.allocate(cython.sizeof(Line) * self.end))
+        memset(self.lines, 0, cython.sizeof(Line) * self.end)
         place: EntryPointer = cython.cast(
             EntryPointer, self.allocate(2 * cython.sizeof(Entry) * self.nonzeros)
         )
@@ -69,15 +75,32 @@ class Matrix:
                     row.size += 1
             place += line.capacity
 
+    def __dealloc__(self) -> None:
+        free(self.workspace)
+        while self.blocks:
+            older: cython.pp_void = cython.cast(cython.pp_void, self.blocks[0])
+            free(self.blocks)
+            self.blocks = older
+
     def allocate(self, size: cython.size_t) -> cython.p_void:
-        """Zeroed memory that lives as long as the matrix. Small requests share a block."""
+        """Memory that lives as long as the matrix. Small requests share a block."""
         if size >= self.spare_size:
-            block: Flags = np.zeros(max(size + 1, BLOCK_BYTES), np.int8)
-            self.blocks.append(block)
-            self.spare, self.spare_size = cython.address(block[0]), len(block)
+            room: cython.size_t = max(size, BLOCK_BYTES)
+            block = cython.cast(cython.pp_void, resized(cython.NULL, room + 2 * CACHE_LINE))
+            block[0], self.blocks = self.blocks, block
+            skipped: cython.size_t = 2 * CACHE_LINE - cython.cast(cython.size_t, block) % CACHE_LINE
+            self.spare, self.spare_size = cython.cast(cython.p_char, block) + skipped, room
         self.spare += size
         self.spare_size -= size
         return self.spare - size
+
+    def scratch(self, size: cython.size_t) -> cython.p_void:
+        """Memory for one rule, valid until the next call."""
+        if size >= self.workspace_size:
+            free(self.workspace)
+            self.workspace, self.workspace_size = cython.NULL, 0
+            self.workspace, self.workspace_size = resized(cython.NULL, size), size
+        return self.workspace
 
     def find(self, row: Index, col: Index) -> EntryPointer:
         """Either copy of an entry, or NULL. The shorter line is searched, and may be reordered."""
@@ -93,7 +116,8 @@ class Matrix:
                 found: Entry = entries[k]
                 entries[k] = entries[k // 2]
                 entries[k // 2] = found
-                self.twin(entries + k).twin, self.twin(entries + k // 2).twin = k, k // 2
+                twin(self.lines, entries + k).twin = k
+                twin(self.lines, entries + k // 2).twin = k // 2
                 return entries + k // 2
         return cython.NULL
 
@@ -110,17 +134,6 @@ class Matrix:
         self.nonzeros += 1
         return first.entries + first.size - 1
 
-    def twin(self, entry: EntryPointer) -> EntryPointer:
-        return self.lines[entry.line].entries + entry.twin
-
-    def unlink(self, line: Index, place: Index) -> cython.void:
-        """Delete one copy of an entry."""
-        owner: LinePointer = self.lines + line
-        owner.size -= 1
-        if place < owner.size:
-            owner.entries[place] = owner.entries[owner.size]
-            self.twin(owner.entries + place).twin = place
-
     def _make_room(self, line: LinePointer) -> cython.int:
         if line.size == line.capacity:
             line.capacity = min(2 * cython.cast(cython.size_t, line.size) + 4, self.end)
@@ -131,13 +144,15 @@ class Matrix:
 
     def compressed(self) -> tuple[sp.csc_array, IndexVector]:
         """What is left of the matrix, and the numbers of its lines."""
-        kept_lines, indptr = np.empty(self.end, np.int32), np.zeros(self.end + 1, np.int32)
         indices, data = np.empty(self.nonzeros, np.int32), np.empty(self.nonzeros)
+        indptr = np.empty(self.cols_left + 1, np.int32)
+        kept_lines = np.empty(self.rows_left + self.cols_left, np.int32)
         kept: Indices = kept_lines
         start: Indices = indptr
         index: Indices = indices
         value: Doubles = data
-        cursor: Indices = np.empty(self.end, np.int32)
+        cursor = cython.cast(IndexPointer, self.scratch(cython.sizeof(Index) * self.end))
+        start[0] = 0
         rows: Index = 0
         cols: Index = 0
         v: Index
@@ -158,5 +173,4 @@ class Matrix:
                 entry: Entry = row.entries[k]
                 index[cursor[entry.line]], value[cursor[entry.line]] = v, entry.value
                 cursor[entry.line] += 1
-        A = sp.csc_array((data, indices, indptr[: cols + 1].copy()), shape=(rows, cols))
-        return A, kept_lines[: rows + cols]
+        return unchecked_csc(data, indices, indptr, rows), kept_lines

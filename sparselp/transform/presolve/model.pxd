@@ -1,16 +1,10 @@
-from libc.math cimport INFINITY, fabs, isinf
+cimport cython
 
 from sparselp.cdefs cimport Index
 from sparselp.transform.presolve.lines cimport Entry, Line
 from sparselp.transform.presolve.matrix cimport Matrix
+from sparselp.transform.presolve.rounding cimport Sum
 from sparselp.transform.presolve.tape cimport Tape
-
-cdef struct Sum:  # of the terms of a row, each at its extreme toward one side
-    double total  # of the finite terms
-    double gross  # of their magnitudes
-    double peak  # the largest `gross` so far, which bounds the rounding in `total`
-    Index infinite  # how many terms are infinite
-    Index redone  # how often the sum was computed afresh
 
 cdef struct Log:  # the lines that changed, oldest first
     Index* lines
@@ -18,51 +12,36 @@ cdef struct Log:  # the lines that changed, oldest first
     Py_ssize_t capacity
     Py_ssize_t read[16]  # how far each rule has got
 
-ctypedef Sum* SumPointer
 ctypedef Log* LogPointer
 
 
+@cython.final
 cdef class Model(Matrix):
     cdef Sum* activities
-    cdef Sum unknown
+    cdef double* cost_doubts  # by line
     cdef double smallest, largest  # magnitudes of the original entries
+    cdef double least_bound  # the least magnitude of an original bound, other than zero
     cdef Log row_log, col_log
     cdef int reader
     cdef readonly Tape tape
     cdef double offset
-    cdef Index rows_left, cols_left
 
     cdef Index next_row(self) noexcept
     cdef Index next_column(self) noexcept
-    cdef Sum* activity(self, Index row, int side) noexcept
     cdef bint is_implied(self, Index col, int side) noexcept
+    cdef bint is_remote(self, Index v, int side) noexcept
     cdef int set_bound(self, Index v, int side, double bound) except -1
     cdef int set_entry(self, Entry* entry, double value) except -1
-    cdef int shift(self, Index row, double amount) except -1
+    cdef int shift(self, Index row, double amount, double doubt) except -1
+    cdef int charge(self, Index col, double amount, double doubt) except -1
     cdef int remove(self, Index v) except -1
-    cdef int touch(self, Index v) except -1
-    cdef Index _next(self, Log* log) noexcept
-    cdef void _count(self, Index row, Index col, double value, int times) noexcept
+    cdef inline int touch(self, Index v) except -1
+    cdef int _read(self, Index first, const double[::1] lower, const double[::1] upper) except -1
+    cdef int _grow(self, Log* log) except -1
+    cdef inline Index _next(self, Log* log) noexcept
+    cdef inline void _count(self, Index row, Index col, double value, int times) noexcept
 
 
-cdef inline void add_term(Sum* terms, double term, int times) noexcept:
-    """Add a term (times = 1) or take it back (times = -1)."""
-    if isinf(term):
-        terms.infinite += times
-    else:
-        terms.total += times * term
-        terms.gross += times * fabs(term)
-        terms.peak = max(terms.peak, terms.gross)
-
-
-cdef inline double room(Sum* terms, double term, double limit, int side) noexcept:
-    """How far one term can go toward `side` before the sum must pass its limit on that side.
-
-    `terms` is the sum at its extreme toward the other side, where this one is `term`. The answer
-    errs outward by what rounding may have cost, and is infinite if the rest has no extreme.
-    """
-    cdef bint unlimited = fabs(term) == INFINITY
-    cdef double out = 2.0 * side - 1.0
-    if terms.infinite > unlimited:
-        return out * INFINITY
-    return limit - (terms.total - (0.0 if unlimited else term)) + out * 4e-16 * terms.peak
+cdef inline Sum* activity(Model model, Index row, int side) noexcept:
+    """The extreme toward one side that the column bounds allow a row."""
+    return model.activities + 2 * <size_t> row + side

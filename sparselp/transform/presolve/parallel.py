@@ -7,76 +7,89 @@ A line is compared in full with the first line of its hash, and with no other.
 """
 
 import cython
-import numpy as np
-from cython.cimports.libc.math import copysign, fabs
-from cython.cimports.libc.stdint import uint64_t
-from cython.cimports.sparselp.cdefs import Doubles, Index, Indices, Offset, Offsets
-from cython.cimports.sparselp.transform.presolve.lines import Entry, LinePointer, net
+from cython.cimports.libc.math import M_PI, fabs
+from cython.cimports.libc.stdint import INT64_MAX, uint64_t
+from cython.cimports.libc.string import memset
+from cython.cimports.sparselp.cdefs import DoublePointer, Index, IndexPointer, Offset, OffsetPointer
+from cython.cimports.sparselp.transform.presolve.lines import Entry, LinePointer
 from cython.cimports.sparselp.transform.presolve.model import Model
-
-from sparselp.arrays import IndexVector, Vector
+from cython.cimports.sparselp.transform.presolve.parallel import (
+    Multiple,
+    MultiplePointer,
+    Multiples,
+)
+from cython.cimports.sparselp.transform.presolve.rounding import net
 
 # Quotients are rounded to about six digits, on a grid that simple fractions do not fall on.
-GRID = cython.declare(cython.double, 1e6 * np.pi)
+GRID = cython.declare(cython.double, 1e6 * M_PI)
 GOLDEN = cython.declare(uint64_t, 0x9E3779B97F4A7C15)
 
 
-def parallel_lines(model: Model, first: Index, end: Index) -> tuple[IndexVector, Vector]:
-    """For each line in a range, the first line that it is a multiple of, and the multiple.
+def parallel_lines(model: Model, first: Index, end: Index) -> Multiples:
+    """The lines in a range that are multiples of earlier ones, in the model's scratch memory.
 
-    Both are indexed from ``first``. A line that is like no earlier one is its own leader.
+    The list has room for each of their leaders as well.
     """
-    leaders, ratios = np.arange(first, end, dtype=np.int32), np.ones(end - first)
-    leader: Indices = leaders
-    ratio: Doubles = ratios
-    scale: Doubles = np.empty(end - first)
-    hashes: Offsets = np.empty(end - first, np.int64)
-    scattered: Doubles = np.zeros(model.end)
-    mask: Offset = (1 << int(2 * (end - first)).bit_length()) - 1
-    table: Indices = np.full(mask + 1, -1, np.int32)
+    count: cython.size_t = model.rows_left if first < model.rows else model.cols_left
+    slots: cython.size_t = 2
+    while slots < 2 * count:
+        slots *= 2
+    hashes = cython.cast(
+        OffsetPointer,
+        model.scratch(
+            8 * (count + model.end) + cython.sizeof(Multiple) * count + 4 * (count + slots)
+        ),
+    )
+    scattered = cython.cast(DoublePointer, hashes + count)
+    found: Multiples = Multiples(cython.cast(MultiplePointer, scattered + model.end), 0)
+    hashed = cython.cast(IndexPointer, found.lines + count)
+    table: IndexPointer = hashed + count
+    memset(scattered, 0, 8 * cython.cast(cython.size_t, model.end))
+    memset(table, -1, 4 * slots)
+    v: Index
     k: Index
-    for k in range(end - first):
-        line: LinePointer = model.lines + first + k
-        if line.size:
-            scale[k] = _scale(line)
-            hashes[k] = _hash(line, scale[k])
-    for k in range(end - first):
-        line = model.lines + first + k
-        if line.size == 0:
-            continue
-        slot: Offset = hashes[k] & mask
+    count = 0
+    for v in range(first, end):
+        if model.lines[v].size:
+            hashed[count], hashes[count] = v, _hash(model.lines + v)
+            count += 1
+    for k in range(count):
+        slot: cython.size_t = hashes[k] & (slots - 1)
         while table[slot] >= 0 and hashes[table[slot]] != hashes[k]:
-            slot = (slot + 1) & mask
-        earlier: Index = table[slot]
-        if earlier < 0:
+            slot = (slot + 1) & (slots - 1)
+        if table[slot] < 0:
             table[slot] = k
-        elif _is_multiple(
-            line, model.lines + first + earlier, scale[k] / scale[earlier], scattered
-        ):
-            leader[k], ratio[k] = first + earlier, scale[k] / scale[earlier]
-    return leaders, ratios
+            continue
+        line: LinePointer = model.lines + hashed[k]
+        leader: Index = hashed[table[slot]]
+        ratio: cython.double = _scale(line) / _scale(model.lines + leader)
+        if _is_multiple(line, model.lines + leader, ratio, scattered):
+            found.lines[found.count] = Multiple(hashed[k], leader, ratio, line.cost / ratio)
+            found.count += 1
+    return found
 
 
 @cython.cfunc
 @cython.exceptval(check=False)
 def _scale(line: LinePointer) -> cython.double:
-    first: Entry = line.entries[0]
+    first: Offset = INT64_MAX  # twice the least position, plus one if its entry is negative
     largest: cython.double = 0.0
     k: Index
     for k in range(line.size):
-        largest = max(largest, fabs(line.entries[k].value))
-        if line.entries[k].line < first.line:
-            first = line.entries[k]
-    return copysign(largest, first.value)
+        entry: Entry = line.entries[k]
+        largest = max(largest, fabs(entry.value))
+        first = min(first, 2 * cython.cast(Offset, entry.line) + (entry.value < 0))
+    return -largest if first & 1 else largest
 
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def _hash(line: LinePointer, scale: cython.double) -> Offset:
+def _hash(line: LinePointer) -> Offset:
+    stretch: cython.double = GRID / _scale(line)
     total: uint64_t = 0
     k: Index
     for k in range(line.size):
-        mixed: uint64_t = cython.cast(Offset, line.entries[k].value / scale * GRID)
+        mixed: uint64_t = cython.cast(Offset, line.entries[k].value * stretch)
         mixed = ((mixed << 32) + line.entries[k].line + 1) * GOLDEN
         mixed = (mixed ^ (mixed >> 32)) * GOLDEN
         total += mixed ^ (mixed >> 32)
@@ -86,7 +99,7 @@ def _hash(line: LinePointer, scale: cython.double) -> Offset:
 @cython.cfunc
 @cython.exceptval(check=False)
 def _is_multiple(
-    line: LinePointer, other: LinePointer, ratio: cython.double, scattered: Doubles
+    line: LinePointer, other: LinePointer, ratio: cython.double, scattered: DoublePointer
 ) -> cython.bint:
     equal: cython.bint = line.size == other.size
     k: Index

@@ -8,19 +8,25 @@ cheaper ones.
 """
 
 import cython
-import numpy as np
 from cython.cimports.libc.math import fabs, isinf
-from cython.cimports.sparselp.cdefs import DoublePointer, Doubles, Index, Indices
+from cython.cimports.libc.stdlib import qsort
+from cython.cimports.sparselp.cdefs import DoublePointer, Index
 from cython.cimports.sparselp.transform.presolve.fixed_columns import fix
 from cython.cimports.sparselp.transform.presolve.lines import (
     LOWER,
     UPPER,
     LinePointer,
     across,
-    net,
     outward,
 )
 from cython.cimports.sparselp.transform.presolve.model import Model
+from cython.cimports.sparselp.transform.presolve.parallel import (
+    Multiple,
+    MultiplePointer,
+    Multiples,
+    parallel_lines,
+)
+from cython.cimports.sparselp.transform.presolve.rounding import net
 from cython.cimports.sparselp.transform.presolve.tape import (
     BASIC,
     FREE_AT_ZERO,
@@ -31,63 +37,71 @@ from cython.cimports.sparselp.transform.presolve.tape import (
     datum,
 )
 
-from sparselp.transform.presolve.parallel import parallel_lines
-
 # Merging columns of very different sizes would lose the smaller one's digits in the sum.
 MERGE_RATIO = cython.declare(cython.double, 1e4)
 
 
 def parallel_columns(model: Model) -> None:
     """Merge parallel columns of one price, and fix the dominated ones."""
-    leaders, ratios = parallel_lines(model, model.rows, model.end)
-    members = np.flatnonzero(np.bincount(leaders)[leaders] > 1)
-    if not members.size:
-        return
-    cols: Indices = (members + model.rows).astype(np.int32)
-    ratio: Doubles = ratios[members]
-    price: Doubles = np.empty(members.size)
-    k: Index
-    for k in range(len(cols)):
-        price[k] = model.lines[cols[k]].cost / ratio[k]
-    order = np.lexsort((price, leaders[members]))
-    cols, ratio = np.asarray(cols)[order], np.asarray(ratio)[order]
-    leader: Indices = leaders[members[order]]
-    first: Index = 0
-    end: Index
-    for end in range(1, len(cols) + 1):
-        if end == len(cols) or leader[end] != leader[first]:
-            _merge_equals(model, cols[first:end], ratio[first:end])
-            _fix_dominated(model, cols[first:end], ratio[first:end], UPPER)
-            _fix_dominated(model, cols[first:end], ratio[first:end], LOWER)
-            first = end
+    found: Multiples = parallel_lines(model, model.rows, model.end)
+    cols: MultiplePointer = found.lines
+    count: Index = found.count
+    qsort(cols, count, cython.sizeof(Multiple), _order)
+    # From the last set to the first, so that each has room after it for its leader.
+    while count:
+        leader: Index = cols[count - 1].leader
+        first: Index = count - 1
+        while first and cols[first - 1].leader == leader:
+            first -= 1
+        cols[count] = Multiple(leader, leader, 1.0, model.lines[leader].cost)
+        size: Index = count + 1 - first
+        qsort(cols + first, size, cython.sizeof(Multiple), _order)
+        _merge_equals(model, cols + first, size)
+        _fix_dominated(model, cols + first, size, UPPER)
+        _fix_dominated(model, cols + first, size, LOWER)
+        count = first
 
 
 @cython.cfunc
-def _merge_equals(model: Model, cols: Indices, ratio: Doubles) -> cython.int:
+@cython.nogil
+@cython.exceptval(check=False)
+def _order(one: cython.p_const_void, other: cython.p_const_void) -> cython.int:
+    a: MultiplePointer = cython.cast(MultiplePointer, one)
+    b: MultiplePointer = cython.cast(MultiplePointer, other)
+    if a.leader != b.leader:
+        return a.leader - b.leader
+    return (a.price > b.price) - (a.price < b.price) or a.line - b.line
+
+
+@cython.cfunc
+def _merge_equals(model: Model, cols: MultiplePointer, size: Index) -> cython.int:
     heir: Index = 0
     k: Index
-    for k in range(1, len(cols)):
-        factor: cython.double = ratio[k] / ratio[heir]
-        if _can_merge(model.lines + cols[k], model.lines + cols[heir], factor):
-            _merge(model, cols[k], cols[heir], factor)
+    for k in range(1, size):
+        factor: cython.double = cols[k].ratio / cols[heir].ratio
+        if _can_merge(model, cols[k].line, cols[heir].line, factor):
+            _merge(model, cols[k].line, cols[heir].line, factor)
         else:
             heir = k
     return 0
 
 
 @cython.cfunc
-def _fix_dominated(model: Model, cols: Indices, ratio: Doubles, side: cython.int) -> cython.int:
+def _fix_dominated(
+    model: Model, cols: MultiplePointer, size: Index, side: cython.int
+) -> cython.int:
     """Go through the set from the column that moves toward ``side`` most cheaply."""
     dominated: cython.bint = False
     step: Index
-    for step in range(len(cols)):
-        k: Index = step if side == UPPER else len(cols) - 1 - step
-        line: LinePointer = model.lines + cols[k]
-        own_side: cython.int = across(side, ratio[k])
+    for step in range(size):
+        col: Multiple = cols[step if side == UPPER else size - 1 - step]
+        line: LinePointer = model.lines + col.line
+        own_side: cython.int = across(side, col.ratio)
         if not line.alive:
             continue
         if dominated and not isinf(line.bound[1 - own_side]):
-            fix(model, cols[k], 1 - own_side)
+            if not model.is_remote(col.line, 1 - own_side):
+                fix(model, col.line, 1 - own_side)
         elif isinf(line.bound[own_side]):
             dominated = True
     return 0
@@ -95,15 +109,20 @@ def _fix_dominated(model: Model, cols: Indices, ratio: Doubles, side: cython.int
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def _can_merge(line: LinePointer, heir: LinePointer, factor: cython.double) -> cython.bint:
-    if net(line.cost, -factor * heir.cost) != 0 or not 1 / MERGE_RATIO < fabs(factor) < MERGE_RATIO:
+def _can_merge(model: Model, col: Index, heir: Index, factor: cython.double) -> cython.bint:
+    line: LinePointer = model.lines + col
+    other: LinePointer = model.lines + heir
+    if (
+        net(line.cost, -factor * other.cost) != 0
+        or not 1 / MERGE_RATIO < fabs(factor) < MERGE_RATIO
+    ):
         return False
-    if isinf(_sum_bound(line, heir, factor, LOWER)) and isinf(
-        _sum_bound(line, heir, factor, UPPER)
+    if isinf(_sum_bound(line.bound, other.bound, factor, LOWER)) and isinf(
+        _sum_bound(line.bound, other.bound, factor, UPPER)
     ):
         # A free sum may end nonbasic at zero, and then both parts must be able to.
-        return _rest(line.bound) == 0 and _rest(heir.bound) == 0
-    return True
+        return _rest(line.bound) == 0 and _rest(other.bound) == 0
+    return not model.is_remote(col, _rest(line.bound) != line.bound[LOWER])
 
 
 @cython.cfunc
@@ -114,7 +133,8 @@ def _merge(model: Model, col: Index, heir: Index, factor: cython.double) -> cyth
     record.bound, record.partner_bound = model.lines[col].bound, model.lines[heir].bound
     side: cython.int
     for side in range(2):
-        model.set_bound(heir, side, _sum_bound(model.lines + col, model.lines + heir, factor, side))
+        model.set_bound(heir, side, _sum_bound(record.bound, record.partner_bound, factor, side))
+    model.lines[heir].doubt += fabs(factor) * model.lines[col].doubt
     return model.remove(col)
 
 
@@ -137,6 +157,10 @@ def _undo_merge(record: RecordPointer, point: PointPointer) -> cython.void:
             point.value[heir], point.value[col] = bound, (total - bound) / record.factor
             if status == BASIC:
                 point.status[heir], point.status[col] = at(side), BASIC
+        if not point.is_ray and total == _sum_bound(
+            record.bound, record.partner_bound, record.factor, side
+        ):
+            point.value[heir], point.value[col] = bound, record.bound[across(side, record.factor)]
     if status == FREE_AT_ZERO:
         point.status[heir] = _resting_status(record.partner_bound)
     elif status != BASIC:
@@ -146,9 +170,9 @@ def _undo_merge(record: RecordPointer, point: PointPointer) -> cython.void:
 @cython.cfunc
 @cython.exceptval(check=False)
 def _sum_bound(
-    line: LinePointer, heir: LinePointer, factor: cython.double, side: cython.int
+    bound: DoublePointer, heir_bound: DoublePointer, factor: cython.double, side: cython.int
 ) -> cython.double:
-    return heir.bound[side] + factor * line.bound[across(side, factor)]
+    return heir_bound[side] + factor * bound[across(side, factor)]
 
 
 @cython.cfunc

@@ -7,16 +7,16 @@ and the row goes. Afterwards, a dual that leans on a borrowed bound returns to t
 
 import cython
 from cython.cimports.libc.math import fabs, isinf
-from cython.cimports.sparselp.cdefs import Doubles, Index, Indices
+from cython.cimports.sparselp.cdefs import Index
 from cython.cimports.sparselp.transform.presolve.lines import (
     Entry,
     LinePointer,
     across,
-    net,
     outward,
 )
 from cython.cimports.sparselp.transform.presolve.model import Model
-from cython.cimports.sparselp.transform.presolve.row_activity import is_clear, is_negligible
+from cython.cimports.sparselp.transform.presolve.parallel import Multiples, parallel_lines
+from cython.cimports.sparselp.transform.presolve.rounding import is_clear, is_negligible, net
 from cython.cimports.sparselp.transform.presolve.tape import (
     BASIC,
     PointPointer,
@@ -27,7 +27,6 @@ from cython.cimports.sparselp.transform.presolve.tape import (
 
 from sparselp.problem import INFINITE_BOUND
 from sparselp.result import Status
-from sparselp.transform.presolve.parallel import parallel_lines
 from sparselp.transform.presolve.verdict import Verdict
 
 LARGEST_BOUND = cython.declare(cython.double, INFINITE_BOUND)
@@ -49,13 +48,10 @@ def singleton_rows(model: Model) -> None:
 
 def parallel_rows(model: Model) -> None:
     """Keep one of each set of rows that are multiples of one another."""
-    leader: Indices
-    ratio: Doubles
-    leader, ratio = parallel_lines(model, 0, model.rows)
-    row: Index
-    for row in range(model.rows):
-        if leader[row] != row:
-            _lend_bounds(model, row, leader[row], ratio[row])
+    found: Multiples = parallel_lines(model, 0, model.rows)
+    k: Index
+    for k in range(found.count):
+        _lend_bounds(model, found.lines[k].line, found.lines[k].leader, found.lines[k].ratio)
 
 
 @cython.cfunc
@@ -96,13 +92,16 @@ def _lend_bounds(model: Model, row: Index, heir: Index, ratio: cython.double) ->
         if isinf(limit):
             continue
         violation: cython.double = outward(row_side) * (ratio * line.bound[1 - side] - limit)
-        terms: cython.double = fabs(limit) + lender.shifted + fabs(ratio) * line.shifted
-        if is_clear(violation, terms):
+        doubt: cython.double = lender.doubt + fabs(ratio) * line.doubt
+        doubt += (lender.blur + line.blur) * fabs(limit)
+        if is_clear(violation, 2 * fabs(limit), doubt):
             ray = {row: -outward(row_side)}
             if heir < model.rows:
                 ray[heir] = outward(row_side) * ratio
             raise Verdict(Status.INFEASIBLE, ray)
-        if not (is_negligible(violation, terms) and fabs(limit / ratio) < LARGEST_BOUND):
+        if not (
+            is_negligible(violation, 4 * fabs(limit), doubt) and fabs(limit / ratio) < LARGEST_BOUND
+        ):
             return 0
     for side in range(2):
         bound: cython.double = lender.bound[across(side, ratio)] / ratio
@@ -112,6 +111,8 @@ def _lend_bounds(model: Model, row: Index, heir: Index, ratio: cython.double) ->
             record: RecordPointer = model.tape.push(_undo_loan, row)
             record.partner, record.side, record.factor = heir, side, ratio
             model.set_bound(heir, side, bound)
+            line.doubt = max(line.doubt, lender.doubt / fabs(ratio))
+            line.blur = max(line.blur, lender.blur)
     return model.remove(row)
 
 

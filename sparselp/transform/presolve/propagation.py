@@ -13,9 +13,9 @@ cost of known sign: it is *dominated*, and is fixed at the bound that the sign p
 """
 
 import cython
-import numpy as np
 from cython.cimports.libc.math import INFINITY, fabs, isinf
-from cython.cimports.sparselp.cdefs import Doubles, Flags, Index, Indices
+from cython.cimports.libc.string import memcpy, memset
+from cython.cimports.sparselp.cdefs import DoublePointer, Index, IndexPointer
 from cython.cimports.sparselp.transform.presolve.fixed_columns import fix
 from cython.cimports.sparselp.transform.presolve.lines import (
     LOWER,
@@ -26,108 +26,115 @@ from cython.cimports.sparselp.transform.presolve.lines import (
     is_fixed,
     outward,
 )
-from cython.cimports.sparselp.transform.presolve.model import Model, Sum, add_term, room
+from cython.cimports.sparselp.transform.presolve.model import Model
+from cython.cimports.sparselp.transform.presolve.rounding import (
+    Sum,
+    add_term,
+    beyond,
+    rounding,
+    without,
+)
 
 # Bounds seldom travel further than this to any effect.
 SWEEPS = cython.declare(cython.int, 2)
 # A smaller gain, relatively, is not worth making a constraint a source.
 MIN_GAIN = cython.declare(cython.double, 1e-6)
-# Propagated bounds err outward, and a constraint that they meet exactly must still be seen to hold.
-TOLERANCE = cython.declare(cython.double, 1e-12)
+# A bound that cancels to less than this share of its terms is moved outward by their rounding.
+CANCELLATION = cython.declare(cython.double, 1e-3)
 
 
 def implied_rows(model: Model) -> None:
     """Drop the rows that follow from other rows and the bounds."""
-    bounds: Bounds = Bounds(model, 0, model.rows)
-    v: Index
-    side: cython.int
-    for v in range(model.end):
-        for side in range(2):
-            bounds.known[_slot(v, side)] = model.lines[v].bound[side]
+    bounds: Bounds = Bounds(model, False)
+    row: Index
     for _ in range(SWEEPS):
         if not bounds.tighten():
             break
-        for v in range(model.rows):
-            line: LinePointer = model.lines + v
+        for row in range(model.rows):
+            line: LinePointer = model.lines + row
             if (
                 not is_fixed(line)
-                and bounds.holds(v, LOWER, line.bound[LOWER])
-                and bounds.holds(v, UPPER, line.bound[UPPER])
+                and bounds.holds(row, LOWER, line.bound[LOWER])
+                and bounds.holds(row, UPPER, line.bound[UPPER])
             ):
-                model.remove(v)
+                model.remove(row)
 
 
 def dominated_columns(model: Model) -> None:
     """Fix the columns whose reduced cost has the same sign at every dual feasible point."""
-    bounds: Bounds = Bounds(model, model.rows, model.end)
-    line: LinePointer
-    v: Index
+    bounds: Bounds = Bounds(model, True)
+    col: Index
     side: cython.int
-    for v in range(model.end):
-        line = model.lines + v
-        for side in range(2):
-            if v < model.rows:
-                limit = 0.0 if isinf(line.bound[1 - side]) else outward(side) * INFINITY
-            else:
-                limit = line.cost if isinf(line.bound[side]) else outward(side) * INFINITY
-            bounds.known[_slot(v, side)] = limit
     for _ in range(SWEEPS):
         if not bounds.tighten():
             break
-        for v in range(model.rows, model.end):
-            line = model.lines + v
+        for col in range(model.rows, model.end):
+            line: LinePointer = model.lines + col
             for side in range(2):
-                if not isinf(line.bound[side]) and bounds.holds(v, 1 - side, line.cost):
-                    fix(model, v, side)
+                if (
+                    not isinf(line.bound[side])
+                    and bounds.holds(col, 1 - side, line.cost)
+                    and not model.is_remote(col, side)
+                ):
+                    fix(model, col, side)
 
 
 @cython.final
 @cython.cclass
 class Bounds:
-    """Bounds on every line, of which those from ``first`` up to ``end`` are the constraints."""
+    """Bounds on the variables of the problem or of its dual, in the model's scratch memory."""
 
     model: Model
-    first: Index
-    end: Index
-    known: Doubles
-    is_source: Flags
+    is_dual: cython.bint
+    first: Index  # the line of the first variable
+    slots: cython.size_t  # two for each variable
+    known: DoublePointer
+    best: DoublePointer
+    source: IndexPointer
+    is_source: cython.p_char
 
-    def __init__(self, model: Model, first: Index, end: Index) -> None:
-        self.model, self.first, self.end = model, first, end
-        self.known = np.empty(_slot(model.end, LOWER))
-        self.is_source = np.zeros(model.end, np.int8)
-
-    @cython.cfunc
-    def tighten(self) -> cython.bint:
-        """One sweep. Bounds change only at its end, so each has one source: the best."""
-        best: Doubles = np.array(self.known)
-        source: Indices = np.full(len(best), -1, np.int32)
+    def __init__(self, model: Model, is_dual: cython.bint) -> None:
+        self.model, self.is_dual = model, is_dual
+        self.first = 0 if is_dual else model.rows
+        end: Index = model.rows if is_dual else model.end
+        self.slots = self._slot(end, LOWER)
+        self.known = cython.cast(DoublePointer, model.scratch(20 * self.slots + model.end))
+        self.best = self.known + self.slots
+        self.source = cython.cast(IndexPointer, self.best + self.slots)
+        self.is_source = cython.cast(cython.p_char, self.source + self.slots)
+        memset(self.is_source, 0, model.end)
         v: Index
         side: cython.int
-        k: Index
-        for v in range(self.first, self.end):
+        for v in range(self.first, end):
+            for side in range(2):
+                bound: cython.double = model.lines[v].bound[side]
+                if is_dual:
+                    bound = (
+                        0.0 if isinf(model.lines[v].bound[1 - side]) else outward(side) * INFINITY
+                    )
+                self.known[self._slot(v, side)] = bound
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def tighten(self) -> cython.bint:
+        """One sweep. Bounds change only at its end, so each has one source: the best."""
+        memcpy(self.best, self.known, 8 * self.slots)
+        memset(self.source, -1, 4 * self.slots)
+        first: Index = self.model.rows if self.is_dual else 0
+        end: Index = self.model.end if self.is_dual else self.model.rows
+        v: Index
+        side: cython.int
+        for v in range(first, end):
             line: LinePointer = self.model.lines + v
             for side in range(2):
-                limit: cython.double = self.known[_slot(v, side)]
-                if isinf(limit):
-                    continue
-                terms: Sum = self._extreme(line, 1 - side, 1)
-                if terms.infinite > 1:
-                    continue
-                for k in range(line.size):
-                    entry: Entry = line.entries[k]
-                    toward: cython.int = across(side, entry.value)
-                    slot: cython.Py_ssize_t = _slot(entry.line, toward)
-                    term: cython.double = entry.value * self.known[slot ^ 1]
-                    bound: cython.double = room(cython.address(terms), term, limit, side)
-                    bound /= entry.value
-                    if outward(toward) * (best[slot] - bound) > MIN_GAIN * fabs(bound):
-                        best[slot], source[slot] = bound, v
-        self.known = best
+                if line.size and (fabs(line.bound[side]) == INFINITY) == self.is_dual:
+                    self._offer(v, side, line.cost if self.is_dual else line.bound[side])
+        self.known, self.best = self.best, self.known
         changed: cython.bint = False
-        for slot in range(len(source)):
-            if source[slot] >= 0:
-                self.is_source[source[slot]] = changed = True
+        slot: cython.size_t
+        for slot in range(self.slots):
+            if self.source[slot] >= 0:
+                self.is_source[self.source[slot]] = changed = True
         return changed
 
     @cython.cfunc
@@ -139,24 +146,46 @@ class Bounds:
         if isinf(limit):
             return True
         terms: Sum = self._extreme(self.model.lines + v, side, 0)
-        excess: cython.double = outward(side) * (terms.total - limit)
-        return not terms.infinite and excess <= TOLERANCE * min(terms.gross, 1 + fabs(limit))
+        excess: cython.double = outward(side) * beyond(cython.address(terms), limit)
+        return not terms.infinite and excess <= rounding(terms.gross + fabs(limit))
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def _extreme(self, line: LinePointer, side: cython.int, max_infinite: Index) -> Sum:
-        terms: Sum = Sum(0.0, 0.0, 0.0, 0, 0)
+    def _offer(self, v: Index, side: cython.int, limit: cython.double) -> cython.void:
+        """Note the bounds that one side of a constraint gives, where they are the best so far."""
+        line: LinePointer = self.model.lines + v
+        terms: Sum = self._extreme(line, 1 - side, 1)
+        if terms.infinite > 1:
+            return
         k: Index
         for k in range(line.size):
             entry: Entry = line.entries[k]
-            bound: cython.double = self.known[_slot(entry.line, across(side, entry.value))]
+            slot: cython.size_t = self._slot(entry.line, across(side, entry.value))
+            rest: Sum = without(cython.address(terms), entry.value * self.known[slot ^ 1])
+            if rest.infinite:
+                continue
+            room: cython.double = -beyond(cython.address(rest), limit)
+            if fabs(room) < CANCELLATION * rest.gross:
+                room += outward(side) * rounding(rest.gross)
+            if outward(side) * (entry.value * self.best[slot] - room) > MIN_GAIN * fabs(room):
+                self.best[slot], self.source[slot] = room / entry.value, v
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def _extreme(self, line: LinePointer, side: cython.int, max_infinite: Index) -> Sum:
+        terms: Sum = Sum(0.0, 0.0, 0.0, 0)
+        k: Index
+        for k in range(line.size):
+            entry: Entry = line.entries[k]
+            bound: cython.double = self.known[self._slot(entry.line, across(side, entry.value))]
             add_term(cython.address(terms), entry.value * bound, 1)
             if terms.infinite > max_infinite:
                 break
         return terms
 
-
-@cython.cfunc
-@cython.exceptval(check=False)
-def _slot(v: cython.Py_ssize_t, side: cython.int) -> cython.Py_ssize_t:
-    return 2 * v + side
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def _slot(self, v: Index, side: cython.int) -> cython.size_t:
+        return 2 * cython.cast(cython.size_t, v - self.first) + side

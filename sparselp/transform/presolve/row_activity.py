@@ -20,26 +20,24 @@ from cython.cimports.sparselp.transform.presolve.lines import (
     is_fixed,
     outward,
 )
-from cython.cimports.sparselp.transform.presolve.model import Model, SumPointer
-from cython.cimports.sparselp.transform.presolve.tape import BASIC, PointPointer, RecordPointer, at
+from cython.cimports.sparselp.transform.presolve.model import Model, activity
+from cython.cimports.sparselp.transform.presolve.rounding import (
+    SumPointer,
+    beyond,
+    is_clear,
+    is_negligible,
+    rounding,
+)
+from cython.cimports.sparselp.transform.presolve.tape import (
+    BASIC,
+    PointPointer,
+    RecordPointer,
+    at,
+    leaning,
+)
 
 from sparselp.result import Status
 from sparselp.transform.presolve.verdict import Verdict
-
-# Violations are relative to 1 + the size of the terms, as in the verifier. Presolve accepts a
-# negligible one, calls a clear one infeasible, and leaves those in between to the method.
-NEGLIGIBLE = cython.declare(cython.double, 1e-10)
-CLEAR = cython.declare(cython.double, 1e-7)
-# Any real slack may be worth much to a column with a small entry, so only rounding is given up.
-FORCING_SLACK = cython.declare(cython.double, 1e-14)
-
-
-def is_negligible(violation: cython.double, terms: cython.double) -> cython.bint:
-    return violation <= NEGLIGIBLE * (1 + terms)
-
-
-def is_clear(violation: cython.double, terms: cython.double) -> cython.bint:
-    return violation > CLEAR * (1 + terms)
 
 
 def redundant_rows(model: Model) -> None:
@@ -63,16 +61,30 @@ def forcing_rows(model: Model) -> None:
     while (row := model.next_row()) >= 0:
         line: LinePointer = model.lines + row
         for side in range(2):
-            best: SumPointer = model.activity(row, 1 - side)
+            best: SumPointer = activity(model, row, 1 - side)
             if best.infinite or isinf(line.bound[side]):
                 continue
-            violation: cython.double = outward(side) * (best.total - line.bound[side])
-            terms: cython.double = best.gross + line.shifted
-            if is_clear(violation, terms):
+            violation: cython.double = outward(side) * beyond(best, line.bound[side])
+            terms: cython.double = best.gross + fabs(line.bound[side])
+            # Any real slack may be worth much to a column with a small entry.
+            if violation < -rounding(terms + line.doubt):
+                continue
+            doubt: cython.double = _doubt(model, line) + line.blur * terms
+            if is_clear(violation, terms, doubt):
                 raise Verdict(Status.INFEASIBLE, {row: -outward(side)})
-            if violation >= -FORCING_SLACK * terms and is_negligible(violation, terms):
+            if is_negligible(violation, terms, doubt):
                 _force(model, row, side)
                 break
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _doubt(model: Model, row: LinePointer) -> cython.double:
+    doubt: cython.double = row.doubt
+    k: Index
+    for k in range(row.size):
+        doubt += fabs(row.entries[k].value) * model.lines[row.entries[k].line].doubt
+    return doubt
 
 
 @cython.cfunc
@@ -81,9 +93,11 @@ def _is_redundant(model: Model, row: Index, side: cython.int) -> cython.bint:
     line: LinePointer = model.lines + row
     if isinf(line.bound[side]):
         return True
-    worst: SumPointer = model.activity(row, side)
-    violation: cython.double = outward(side) * (worst.total - line.bound[side])
-    return not worst.infinite and is_negligible(violation, fabs(worst.total) + line.shifted)
+    worst: SumPointer = activity(model, row, side)
+    violation: cython.double = outward(side) * beyond(worst, line.bound[side])
+    return not worst.infinite and violation <= rounding(
+        worst.gross + fabs(line.bound[side]) + line.doubt
+    )
 
 
 @cython.cfunc
@@ -96,6 +110,9 @@ def _force(model: Model, row: Index, side: cython.int) -> cython.int:
     k: Index
     for k in range(size):
         fix(model, line.entries[k].line, across(1 - side, line.entries[k].value))
+        # Until the row is back, the column's dual may have either sign, as if it were fixed.
+        record: RecordPointer = model.tape.records + model.tape.length - 1
+        record.bound[1 - record.side] = record.bound[record.side]
     return 0
 
 
@@ -116,6 +133,7 @@ def _undo_force(record: RecordPointer, point: PointPointer) -> cython.void:
     if entering >= 0:
         for k in range(record.size):
             entry = record.entries[k]
-            point.dual[entry.line] -= entry.value * dual
+            left: cython.double = point.dual[entry.line] - entry.value * dual
+            point.dual[entry.line] = leaning(left, across(1 - record.side, entry.value))
         point.dual[record.line], point.status[record.line] = dual, at(record.side)
         point.dual[entering], point.status[entering] = 0.0, BASIC

@@ -10,6 +10,7 @@ from cython.cimports.sparselp.cdefs import Index
 from cython.cimports.sparselp.transform.presolve.model import Model
 
 from sparselp.monitor import Monitor
+from sparselp.transform.presolve.dominated_rows import dominated_rows
 from sparselp.transform.presolve.fixed_columns import fixed_columns, unlocked_columns
 from sparselp.transform.presolve.parallel_columns import parallel_columns
 from sparselp.transform.presolve.parallel_rows import parallel_rows, singleton_rows
@@ -42,6 +43,7 @@ SWEEPING: tuple[Rule, ...] = (
     tight_rows,
     parallel_rows,
     implied_rows,
+    dominated_rows,
 )
 ALL = LOCAL + SWEEPING
 

@@ -11,24 +11,28 @@ A pivot must be large enough to be safe, and must add few entries.
 """
 
 import cython
-import numpy as np
 from cython.cimports.libc.math import fabs
-from cython.cimports.sparselp.cdefs import Index, Indices, Offset, Offsets
+from cython.cimports.libc.string import memset
+from cython.cimports.sparselp.cdefs import Index, IndexPointer, Offset
 from cython.cimports.sparselp.transform.presolve.exchange import exchange
 from cython.cimports.sparselp.transform.presolve.lines import (
     LOWER,
     UPPER,
     Entry,
+    EntryPointer,
     LinePointer,
     is_fixed,
     is_free,
 )
 from cython.cimports.sparselp.transform.presolve.model import Model
+from cython.cimports.sparselp.transform.presolve.rounding import magnification
 
 # A pivot is at least this share of the largest entry in its column or else in its row.
 PIVOT_THRESHOLD = cython.declare(cython.double, 1e-2)
 # Safe pivots can compound along a chain, so new entries must stay this close to the old range.
 RANGE_GROWTH = cython.declare(cython.double, 1e2)
+# An entry that nearly cancels may lose no more than four digits.
+MAX_BLUR = cython.declare(cython.double, 1e4)
 # The net number of entries that one pivot may add. More makes larger factors, not smaller ones.
 MAX_FILL = cython.declare(Offset, 8)
 # The entries that one pivot may change, which keeps two dense rows from merging.
@@ -52,7 +56,7 @@ def doubleton_equations(model: Model) -> None:
             if (
                 (model.lines[gone.line].size <= 2 or first - 2 <= LONG_COLUMN - second)
                 and _is_stable(line, model.lines + gone.line, gone.value)
-                and _stays_in_range(model, row, gone.line)
+                and _updates_well(model, row, gone.line, gone.value, model.end)
             ):
                 exchange(model, row, gone.line, False)
                 break
@@ -81,23 +85,26 @@ def slack_columns(model: Model) -> None:
 
 def implied_free_columns(model: Model) -> None:
     """Substitute the implied free columns, the cheapest first."""
-    candidates, updates = np.empty(model.cols_left, np.int32), np.empty(model.cols_left, np.int64)
-    cols: Indices = candidates
-    work: Offsets = updates
-    count: Index = 0
+    # The columns that need each number of updates form a list.
+    first = cython.cast(
+        IndexPointer, model.scratch(cython.sizeof(Index) * (MAX_UPDATES + 1 + model.end))
+    )
+    following: IndexPointer = first + MAX_UPDATES + 1
+    memset(first, -1, cython.sizeof(Index) * (MAX_UPDATES + 1))
     col: Index
     row: Index
-    for col in range(model.rows, model.end):
+    updates: Offset
+    for col in range(model.end - 1, model.rows - 1, -1):
         if (row := _pivot_row(model, col)) >= 0:
-            cols[count], work[count] = col, _updates(model, row, col)
-            count += 1
-    cols = candidates[np.argsort(updates[:count], kind="stable")]
-    k: Index
-    for k in range(count):
-        col = cols[k]
-        row = _pivot_row(model, col)  # earlier pivots may have changed everything
-        if row >= 0 and _adds_little(model, row, col) and _stays_in_range(model, row, col):
-            exchange(model, row, col, True)
+            updates = min(_updates(model, row, col), MAX_UPDATES)
+            following[col], first[updates] = first[updates], col
+    for updates in range(MAX_UPDATES + 1):
+        col = first[updates]
+        while col >= 0:
+            row = _pivot_row(model, col)  # earlier pivots may have changed everything
+            if row >= 0 and _pays(model, row, col):
+                exchange(model, row, col, True)
+            col = following[col]
 
 
 @cython.cfunc
@@ -130,26 +137,13 @@ def _updates(model: Model, row: Index, col: Index) -> Offset:
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def _adds_little(model: Model, row: Index, col: Index) -> cython.bint:
+def _pays(model: Model, row: Index, col: Index) -> cython.bint:
     pivot_row: LinePointer = model.lines + row
-    column: LinePointer = model.lines + col
-    updates: Offset = _updates(model, row, col)
     # An inequality's slack would have been an entry too, and takes over the column's.
-    allowed: Offset = MAX_FILL + pivot_row.size + (column.size - 1 if is_fixed(pivot_row) else 1)
-    if updates > MAX_UPDATES:
-        return False
-    if updates <= allowed:
-        return True
-    i: Index
-    j: Index
-    for i in range(column.size):
-        target: Index = column.entries[i].line
-        for j in range(pivot_row.size):
-            if target != row and pivot_row.entries[j].line != col:
-                allowed -= model.find(target, pivot_row.entries[j].line) == cython.NULL
-        if allowed < 0:
-            return False
-    return True
+    saved: Offset = pivot_row.size + (model.lines[col].size - 1 if is_fixed(pivot_row) else 1)
+    return _updates(model, row, col) <= MAX_UPDATES and _updates_well(
+        model, row, col, model.find(row, col).value, MAX_FILL + saved
+    )
 
 
 @cython.cfunc
@@ -161,18 +155,32 @@ def _is_stable(row: LinePointer, column: LinePointer, pivot: cython.double) -> c
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def _stays_in_range(model: Model, row: Index, col: Index) -> cython.bint:
-    pivot: cython.double = fabs(model.find(row, col).value)
+def _updates_well(
+    model: Model, row: Index, col: Index, pivot: cython.double, fill: Offset
+) -> cython.bint:
+    """Whether a pivot adds at most ``fill`` entries, and all stay in range and accurate."""
     pivot_row: LinePointer = model.lines + row
     column: LinePointer = model.lines + col
     i: Index
     j: Index
     for i in range(column.size):
+        target: Entry = column.entries[i]
+        if target.line == row:
+            continue
+        multiple: cython.double = target.value / pivot
         for j in range(pivot_row.size):
-            if column.entries[i].line != row and pivot_row.entries[j].line != col:
-                size = fabs(column.entries[i].value / pivot * pivot_row.entries[j].value)
-                if not model.smallest / RANGE_GROWTH <= size <= model.largest * RANGE_GROWTH:
+            if pivot_row.entries[j].line == col:
+                continue
+            change: cython.double = -multiple * pivot_row.entries[j].value
+            if not model.smallest / RANGE_GROWTH <= fabs(change) <= model.largest * RANGE_GROWTH:
+                return False
+            entry: EntryPointer = model.find(target.line, pivot_row.entries[j].line)
+            if entry == cython.NULL:
+                fill -= 1
+                if fill < 0:
                     return False
+            elif magnification(entry.value, change) > MAX_BLUR:
+                return False
     return True
 
 

@@ -2,7 +2,8 @@ from libc.math cimport isinf
 from libc.stdint cimport int8_t
 
 from sparselp.cdefs cimport Index
-from sparselp.transform.presolve.lines cimport Entry, Line
+from sparselp.transform.presolve.lines cimport Entry, Line, outward
+from sparselp.transform.presolve.rounding cimport Sum
 
 # The codes of sparselp.result.Basis.
 cdef enum:
@@ -16,6 +17,8 @@ cdef struct Point:  # indexed by line
     double* dual
     int8_t* status
     bint is_ray  # costs and finite bounds then count as zero
+    bint has_basis
+    bint is_complementary  # each column with a dual is on the bound that the dual leans on
     Index blocking_row  # the row that last set the value of a released column
 
 cdef struct Record:
@@ -27,6 +30,7 @@ cdef struct Record:
     Entry* entries
     double factor
     double cost
+    double doubt
     double bound[2]
     double partner_bound[2]
 
@@ -43,9 +47,10 @@ cdef class Tape:
 
     cdef Record* push(self, Undo undo, Index line) except NULL
     cdef int attach(self, Line* line) except -1
+    cdef void replay(self, Point* point) noexcept
 
 
-cdef double dot(Record* record, double* vector, bint is_ray) noexcept
+cdef Sum dot(Record* record, double* vector, bint is_ray) noexcept
 
 
 cdef inline int at(int side) noexcept:
@@ -55,6 +60,11 @@ cdef inline int at(int side) noexcept:
 cdef inline int carried(int status, double factor) noexcept:
     """The status of factor·v, given that of v."""
     return AT_UPPER - status if factor < 0 and status != FREE_AT_ZERO else status
+
+
+cdef inline double leaning(double dual, int side) noexcept:
+    """A dual that can lean only on one side, without the error that might lean on the other."""
+    return 0.0 if outward(side) * dual > 0 else dual
 
 
 cdef inline double datum(Point* point, double number) noexcept:

@@ -5,7 +5,7 @@ A record names the function that undoes it, which lives beside the rule that wro
 function turns a solution of the problem after its reduction into one of the problem before it,
 and all of them keep three promises:
 
-- Values never depend on duals or statuses, so a feasible point stays feasible.
+- A feasible point stays feasible, and a column that was meant to be on a bound is exactly there.
 - Duals move by status, never by how close a value is to a bound. A point without a basis is given
   the statuses that the signs of its duals suggest, so one replay serves vertices and interior
   points, and the sum of the complementarity products does not change.
@@ -20,13 +20,19 @@ import cython
 from cython.cimports.libc.math import fabs
 from cython.cimports.libc.stdlib import free
 from cython.cimports.libc.string import memcpy, memset
-from cython.cimports.sparselp.cdefs import DoublePointer, Doubles, Flags, Index
+from cython.cimports.sparselp.cdefs import DoublePointer, Index
 from cython.cimports.sparselp.transform.presolve.lines import Entry, EntryPointer, LinePointer
 from cython.cimports.sparselp.transform.presolve.matrix import resized
-from cython.cimports.sparselp.transform.presolve.tape import Point, Record, RecordPointer, Undo
+from cython.cimports.sparselp.transform.presolve.rounding import Sum
+from cython.cimports.sparselp.transform.presolve.tape import (
+    PointPointer,
+    Record,
+    RecordPointer,
+    Undo,
+)
 
 # A ray's errors are judged beside its own terms, so what cancels must become exactly zero.
-RAY_NOISE = cython.declare(cython.double, 1e-12)
+RAY_NOISE = cython.declare(cython.double, 1e-14)
 
 
 class Tape:
@@ -66,27 +72,25 @@ class Tape:
         self.entry_count = needed
         return 0
 
-    def replay(self, value: Doubles, dual: Doubles, status: Flags, is_ray: cython.bint) -> None:
+    def replay(self, point: PointPointer) -> cython.void:
         """Undo every record, in place. A removed row starts out basic, with a zero dual."""
-        point: Point = Point(
-            cython.address(value[0]), cython.address(dual[0]), cython.address(status[0]), is_ray, 0
-        )
         entries: EntryPointer = self.entries + self.entry_count
         k: cython.Py_ssize_t
         for k in range(self.length - 1, -1, -1):
             record: Record = self.records[k]
             entries -= record.size
             record.entries = entries
-            record.undo(cython.address(record), cython.address(point))
+            record.undo(cython.address(record), point)
 
 
-def dot(record: RecordPointer, vector: DoublePointer, is_ray: cython.bint) -> cython.double:
+def dot(record: RecordPointer, vector: DoublePointer, is_ray: cython.bint) -> Sum:
     """The product of the record's entries with the values or the duals."""
-    total: cython.double = 0.0
-    gross: cython.double = 0.0
+    terms: Sum = Sum(0.0, 0.0, 0.0, 0)
     k: Index
     for k in range(record.size):
         term: cython.double = record.entries[k].value * vector[record.entries[k].line]
-        total += term
-        gross += fabs(term)
-    return 0.0 if is_ray and fabs(total) < RAY_NOISE * gross else total
+        terms.total += term
+        terms.gross += fabs(term)
+    if is_ray and fabs(terms.total) < RAY_NOISE * terms.gross:
+        terms.total = 0.0
+    return terms

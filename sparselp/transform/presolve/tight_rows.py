@@ -17,7 +17,13 @@ from cython.cimports.sparselp.transform.presolve.lines import (
     outward,
 )
 from cython.cimports.sparselp.transform.presolve.model import Model
-from cython.cimports.sparselp.transform.presolve.tape import BASIC, PointPointer, RecordPointer, at
+from cython.cimports.sparselp.transform.presolve.tape import (
+    BASIC,
+    PointPointer,
+    RecordPointer,
+    at,
+    leaning,
+)
 
 
 def tight_rows(model: Model) -> None:
@@ -41,6 +47,8 @@ def _tighten_lock(model: Model, col: Index, side: cython.int) -> cython.int:
         row_side: cython.int = across(side, entry.value)
         if isinf(row.bound[row_side]) or is_fixed(row):
             continue
+        if column.cost == 0 and model.is_remote(entry.line, row_side):
+            return 0
         # An implied bound must be given up, which pays only if a doubleton equation results.
         if isinf(column.bound[side]) or (row.size == 2 and model.is_implied(col, side)):
             if not isinf(column.bound[side]) and isinf(column.bound[1 - side]):
@@ -56,3 +64,4 @@ def _tighten_lock(model: Model, col: Index, side: cython.int) -> cython.int:
 def _undo_tighten(record: RecordPointer, point: PointPointer) -> cython.void:
     if point.status[record.line] != BASIC:
         point.status[record.line] = at(record.side)
+        point.dual[record.line] = leaning(point.dual[record.line], record.side)
