@@ -80,6 +80,8 @@ def triplets_of(A: Any, axis: int, length: int) -> tuple[int, IndexVector, Index
 
 @cython.cfunc
 def _reals(label: str, values: Any) -> Vector:
+    if type(values) is list and len(values) == 1 and isinstance(values[0], float):
+        return np.array(values)
     if type(values) is np.ndarray and values.dtype.kind == "f":
         return values.astype(np.float64, copy=False)
     return _floats(label, values)

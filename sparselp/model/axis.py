@@ -85,18 +85,20 @@ class Axis:
         first, added = self.count, data[0].size
         end = first + added
         if end > self._ids.size:
-            self._ids, *self.data = (np.resize(part, 2 * end) for part in (self._ids, *self.data))
+            self._ids, *self.data = (
+                np.concatenate([part, np.empty(end, part.dtype)])
+                for part in (self._ids, *self.data)
+            )
         for part, values in zip(self.data, data, strict=True):
             part[first:end] = values
-        places = np.arange(first, end)
-        self._ids[first:end] = places + (self._next_id - first)
+        self._ids[first:end] = np.arange(self._next_id, self._next_id + added)
         if names is not None:
             self._lookup().update((name, self._next_id + k) for k, name in enumerate(names))
             if self.names is None:
                 self.names = [self._default(k) for k in range(first)]
             self.names += names
         self.count, self._next_id = end, self._next_id + added
-        return places
+        return np.arange(first, end)
 
     def delete(self, places: IndexVector) -> None:
         kept = np.ones(self.count, bool)

@@ -6,7 +6,7 @@ import numpy as np
 
 from sparselp.arrays import IndexVector, Vector
 from sparselp.linalg.lu.storage import Meter
-from sparselp.model.entries import Entries, locate
+from sparselp.model.entries import Entries
 from sparselp.monitor import Monitor
 from sparselp.outcome import Outcome
 from sparselp.problem import Problem
@@ -29,7 +29,7 @@ class Warm:
 
     def __init__(self, problem: Problem, entries: Entries, statuses: IndexVector) -> None:
         self._entries, self._meter = entries, Meter()
-        self._untouched = False
+        self._from_afar = BASIC not in statuses[: problem.c.size]
         lp = WorkingLP(problem, self._new_scale(problem), self._meter)
         warm_start(lp, statuses)
         self._adopt(lp, problem)
@@ -39,23 +39,14 @@ class Warm:
         if problem.A is self._matrix:
             return
         old, entries = self._lp, self._entries
-        was_col, was_row = (
-            locate(entries.col_ids, self._col_ids),
-            locate(entries.row_ids, self._row_ids),
-        )
-        origin = np.concatenate([was_col, np.where(was_row < 0, -1, was_row + old.cols)])
-        same_basis = False
+        origin = entries.origins(self._row_ids, self._col_ids)
         if entries.written > self._rescale_at:
             scale = self._new_scale(problem)
         else:
             scale = complete_scale(problem.A, old.scale, origin)
-            if was_row.size == old.rows and -1 not in was_row:
-                edited = locate(entries.take_edited_cols(), self._col_ids)
-                same_basis = BASIC not in old.statuses[edited[edited >= 0]]
-        lp = WorkingLP(
-            problem, scale, self._meter, old.factors if was_row.size == old.rows else None
-        )
-        inherit(lp, old, origin, same_basis)
+        factors = old.factors if entries.row_ids.size == old.rows else None
+        lp = WorkingLP(problem, scale, self._meter, factors)
+        inherit(lp, old, origin)
         self._adopt(lp, problem)
 
     def solve(self, problem: Problem, monitor: Monitor, patience: float) -> Outcome:
@@ -63,7 +54,7 @@ class Warm:
         lp = self._lp
         lp.load(problem)
         self._solver.patience, self._meter.spend = patience, monitor.spend
-        from_afar, self._untouched = self._untouched, False
+        from_afar, self._from_afar = self._from_afar, False
         try:
             return finish(self._solver, problem, monitor, from_afar=from_afar, cleanup=False)
         except KeyboardInterrupt:  # Catching it here saves every short solve a signal handler.
@@ -109,5 +100,3 @@ class Warm:
     def _adopt(self, lp: WorkingLP, problem: Problem) -> None:
         self._lp, self._solver, self._matrix = lp, Simplex(lp), problem.A
         self._row_ids, self._col_ids = self._entries.row_ids, self._entries.col_ids
-        self._entries.take_edited_cols()
-        self._untouched = BASIC not in lp.statuses[: lp.cols]

@@ -19,7 +19,7 @@ import cython
 import numpy as np
 from cython.cimports.libc.math import INFINITY, exp2, fabs, ldexp
 from cython.cimports.libc.stdint import int64_t
-from cython.cimports.libc.string import memcpy, memset
+from cython.cimports.libc.string import memcpy
 from cython.cimports.sparselp.cdefs import ConstDoubles, ConstIndices, DoublePointer, Doubles
 
 from sparselp.problem import Problem
@@ -59,7 +59,7 @@ class Units:
     tally: DoublePointer
     # For each octave, the reciprocal of the least raw bound in it, and the greatest.
     extremes: DoublePointer
-    # No octave outside this range has ever been counted.
+    # The octaves in use. The tallies of the others are not even zeroed.
     first: cython.int
     end: cython.int
 
@@ -69,9 +69,9 @@ class Units:
         view: Doubles = self.memory
         self.tally = cython.address(view[0])
         self.extremes = self.tally + 5 * OCTAVES
-        memset(self.tally, 0, 7 * OCTAVES * cython.sizeof(cython.double))
-        self.first = OCTAVES if parts is None else 0
-        self.end = OCTAVES - self.first
+        self.first = self.end = OCTAVES // 2
+        if parts is not None:
+            self.first, self.end, self.memory[:] = 0, OCTAVES, 0.0
         self._measure_matrix()
         self._measure_costs()
         self._measure_bounds()
@@ -197,9 +197,8 @@ class Units:
     @cython.cfunc
     @cython.exceptval(check=False)
     def _count_raw(self, size: cython.double) -> cython.void:
-        octave = _octave(size)
+        octave = self._opened(_octave(size))
         self.tally[RAW_BOUNDS + octave] += 1
-        self.first, self.end = min(self.first, octave), max(self.end, octave + 1)
         self.extremes[2 * octave] = max(self.extremes[2 * octave], 1 / size)
         self.extremes[2 * octave + 1] = max(self.extremes[2 * octave + 1], size)
 
@@ -216,7 +215,7 @@ class Units:
         unit = self._quantile(BOUNDS, top + 1, 0.1)
         # Where even the smallest bounds agree in their leading digits, the rest are the data.
         centre = _octave(unit)
-        for octave in range(max(centre - GULF // 2, 0), min(centre + GULF // 2, OCTAVES)):
+        for octave in range(max(centre - GULF // 2, self.first), min(centre + GULF // 2, self.end)):
             if self.tally[RAW_BOUNDS + octave]:
                 most = self.extremes[2 * octave + 1]
                 spread = most - 1 / self.extremes[2 * octave]
@@ -228,9 +227,19 @@ class Units:
     @cython.exceptval(check=False)
     def _count(self, kind: cython.int, datum: cython.double) -> cython.void:
         if 1e-300 < fabs(datum) < 1e300:
-            octave = _octave(datum)
-            self.tally[kind + octave] += 1
-            self.first, self.end = min(self.first, octave), max(self.end, octave + 1)
+            self.tally[kind + self._opened(_octave(datum))] += 1
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def _opened(self, octave: cython.int) -> cython.int:
+        while not self.first <= octave < self.end:
+            new: cython.int = self.first - 1 if octave < self.first else self.end
+            self.first, self.end = min(self.first, new), max(self.end, new + 1)
+            for kind in range(5):
+                self.tally[kind * OCTAVES + new] = 0.0
+            self.extremes[2 * new] = self.extremes[2 * new + 1] = 0.0
+        return octave
 
     @cython.cfunc
     @cython.exceptval(check=False)

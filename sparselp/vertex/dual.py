@@ -44,9 +44,10 @@ class DualSteps(Memory):
 
     def __init__(self, lp: WorkingLP) -> None:
         self.ranking, self.flips, self.density = Ranking(lp.rows), SparseVector(lp.rows), 0.0
-        memory = self.zeroed((lp.cols + 1) * cython.sizeof(Breakpoint))
+        memory = self.raw((lp.cols + 1) * cython.sizeof(Breakpoint))
         self.points = cython.cast(cython.pointer(Breakpoint), memory)
-        self.group_end = self.indices(lp.cols + 1)
+        self.group_end = self.raw_indices(lp.cols + 1)
+        self.group_end[0] = 0
 
     def begin(self, lp: WorkingLP) -> None:
         """Catch up with values that were computed afresh."""

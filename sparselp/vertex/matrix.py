@@ -36,12 +36,12 @@ class Matrix(Memory):
         self.cols, self.size = len(start) - 1, len(scale)
         self.rows = self.size - self.cols
         total = start[self.cols] + self.rows
-        self.start, self.index = self.indices(self.size), self.indices(total)
-        self.value, self.row_value = self.doubles(total), self.doubles(total)
+        self.start, self.index = self.indices(self.size), self.raw_indices(total)
+        self.value, self.row_value = self.raw_doubles(total), self.raw_doubles(total)
         self.row_start, self.row_split = self.indices(self.rows), self.indices(self.rows)
-        self.row_index = self.indices(total)
-        self.place_in_row, self.place_in_col = self.indices(total), self.indices(total)
-        self.variables, self.entries = self.indices(self.size), self.doubles(self.size)
+        self.row_index = self.raw_indices(total)
+        self.place_in_row, self.place_in_col = self.raw_indices(total), self.raw_indices(total)
+        self.variables, self.entries = self.raw_indices(self.size), self.raw_doubles(self.size)
         self.sums, self.has_rows = self.doubles(self.size), False
         inverse = self.entries
         for i in range(self.rows):

@@ -33,10 +33,10 @@ class Rays(Memory):
     """Keeps the best ``farkas`` multipliers so far, and the last ``edge`` tried."""
 
     def __init__(self, lp: WorkingLP) -> None:
-        self.farkas, self.trial = self.doubles(lp.rows), self.doubles(lp.rows)
-        self.target, self.edge = self.doubles(lp.rows), self.doubles(lp.size)
-        self.product, self.terms = self.doubles(lp.size), self.doubles(lp.size)
-        self.remainder, self.farkas_evidence = self.doubles(lp.size), NO_RAY
+        self.farkas, self.trial = self.raw_doubles(lp.rows), self.raw_doubles(lp.rows)
+        self.target, self.edge = self.raw_doubles(lp.rows), self.raw_doubles(lp.size)
+        self.product, self.terms = self.raw_doubles(lp.size), self.raw_doubles(lp.size)
+        self.remainder, self.farkas_evidence = self.raw_doubles(lp.size), NO_RAY
 
     def from_row(self, lp: WorkingLP, position: Index) -> Evidence:
         """Try the row of a basic variable that nothing can bring within its bounds."""

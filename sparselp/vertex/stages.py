@@ -168,11 +168,6 @@ class Simplex(Memory):
                 self._approach(lp)
             self._turn(lp, is_dual, False)
             lp.restore()
-            if self.pivots:
-                with cython.gil:
-                    self._record()
-                    if not self._is_optimal(lp):
-                        self.monitor.check()
         return self._is_optimal(lp)
 
     def _go_back(self, lp: WorkingLP) -> cython.int:

@@ -6,6 +6,7 @@ import numpy as np
 from cython.cimports.libc.math import fabs
 from cython.cimports.sparselp.cdefs import ConstDoubles, ConstFlags, ConstOffsets, Index, Indices
 from cython.cimports.sparselp.linalg.lu.elimination import Elimination
+from cython.cimports.sparselp.linalg.lu.storage import Memory
 from cython.cimports.sparselp.vertex.working import BASIC, OFF_BOUNDS, WorkingLP
 from numpy.typing import ArrayLike
 
@@ -42,25 +43,44 @@ def warm_start(lp: WorkingLP, statuses: ConstFlags) -> None:
         crash(lp)
 
 
-def inherit(lp: WorkingLP, old: WorkingLP, origin: ConstOffsets, same_basis: cython.bint) -> None:
+def inherit(lp: WorkingLP, old: WorkingLP, origin: ConstOffsets) -> None:
     """Give a new ``lp`` the basis and weights of ``old``, where variable j was ``origin[j]``.
 
-    A new variable has origin -1. ``same_basis`` says that ``lp`` has the old factors, and that no
-    basic column's entries changed.
+    A new variable has origin -1. If ``lp`` was made with the old factors, they may still serve.
     """
-    place: Indices = np.empty(old.size, np.int32)
-    kept: Index = 0
+    memory: Memory = Memory()
+    place = memory.raw_indices(old.size)
+    unchanged: Index = 0
+    same_factors: cython.bint = lp.factors is old.factors and old.factored
     for j in range(lp.size):
         was = origin[j]
         if was >= 0:
             place[was], lp.status[j], lp.row_weight[j] = j, old.status[was], old.row_weight[was]
-            kept += old.status[was] == BASIC
-    if same_basis and kept == lp.rows:
+            if same_factors and old.status[was] == BASIC:
+                unchanged += _same_column(lp, j, old, was)
+    if same_factors and unchanged == lp.rows:
         for i in range(lp.rows):
             lp.basic[i] = place[old.basic[i]]
-        lp.factored = old.factored
+        for j in range(lp.cols, lp.size):  # A new row in the place of an old one is not basic.
+            if origin[j] < 0:
+                lp.status[j] = OFF_BOUNDS
+        lp.factored = True
     else:
         warm_start(lp, lp.statuses)
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _same_column(lp: WorkingLP, j: Index, old: WorkingLP, was: Index) -> cython.bint:
+    first, shift = lp.matrix.start[j], old.matrix.start[was] - lp.matrix.start[j]
+    if old.matrix.start[was + 1] != lp.matrix.start[j + 1] + shift:
+        return False
+    for k in range(first, lp.matrix.start[j + 1]):
+        if lp.matrix.index[k] != old.matrix.index[k + shift]:
+            return False
+        if lp.matrix.value[k] != old.matrix.value[k + shift]:
+            return False
+    return True
 
 
 def load_point(lp: WorkingLP, x: ConstDoubles) -> None:

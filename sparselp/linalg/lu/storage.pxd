@@ -29,6 +29,10 @@ cdef inline void set_bit(BitSet bits, Index k) noexcept nogil:
 cdef class Memory:
     cdef void** newest
 
+    cdef void* _chain(self, void* memory) except NULL
+    cdef void* raw(self, Offset size) except NULL
+    cdef double* raw_doubles(self, Offset count) except NULL
+    cdef Index* raw_indices(self, Offset count) except NULL
     cdef void* zeroed(self, Offset size) except NULL
     cdef double* doubles(self, Offset count) except NULL
     cdef Index* indices(self, Offset count) except NULL

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import cython
 from cython.cimports.libc.math import fabs
-from cython.cimports.libc.stdlib import calloc, free, realloc
+from cython.cimports.libc.stdlib import calloc, free, malloc, realloc
 from cython.cimports.libc.string import memset
 from cython.cimports.sparselp.cdefs import DoublePointer, Index, IndexPointer, Offset, OffsetPointer
 from cython.cimports.sparselp.linalg.lu.storage import BitSet, BytePointer, ConstIndexPointer
@@ -17,15 +17,30 @@ REPORT_INTERVAL = cython.declare(cython.double, 1e6)
 
 
 class Memory:
-    """Hands out arrays of zeros, each with a spare entry, that live as long as this object."""
+    """Hands out arrays, each with a spare entry, that live as long as this object.
+
+    All but the ``raw`` ones are filled with zeros.
+    """
+
+    def raw(self, size: Offset) -> cython.p_void:
+        return self._chain(malloc(size + 16))
 
     def zeroed(self, size: Offset) -> cython.p_void:
-        block = cython.cast(cython.pp_void, calloc(size + 16, 1))
-        if not block:
+        return self._chain(calloc(size + 16, 1))
+
+    def _chain(self, memory: cython.p_void) -> cython.p_void:
+        if not memory:
             raise MemoryError
+        block = cython.cast(cython.pp_void, memory)
         block[0] = self.newest  # The blocks form a chain, through a header of 16 bytes.
         self.newest: cython.pp_void = block
         return cython.cast(cython.p_char, block) + 16
+
+    def raw_doubles(self, count: Offset) -> DoublePointer:
+        return cython.cast(DoublePointer, self.raw(8 * (count + 1)))
+
+    def raw_indices(self, count: Offset) -> IndexPointer:
+        return cython.cast(IndexPointer, self.raw(4 * (count + 1)))
 
     def doubles(self, count: Offset) -> DoublePointer:
         return cython.cast(DoublePointer, self.zeroed(8 * (count + 1)))
@@ -77,7 +92,8 @@ class SparseVector(Memory):
 
     def __init__(self, size: Index) -> None:
         self.size, self.count = size, 0
-        self.index = self.indices(2 * cython.cast(Offset, size))  # An underflow may list one again.
+        # An underflow may list an entry again.
+        self.index = self.raw_indices(2 * cython.cast(Offset, size))
         self.value = self.doubles(size)
 
     def clear(self) -> None:
