@@ -1,6 +1,6 @@
 """The figures of docs/gravitational.md and docs/ellipsoid.md: counts of work on Netlib.
 
-Usage: python bench/geometric.py gravitational|ellipsoid
+Usage: python bench/geometric.py gravitational|sparse|dense
 """
 
 import argparse
@@ -43,16 +43,30 @@ def gravitational():
 
 def dimension(name):
     """As a refusal states it."""
-    message = solve(name, method=Ellipsoid(max_dimension=1)).message
+    message = solve(name, method=Ellipsoid(shape="dense", max_dimension=1)).message
     return int(found[1]) if (found := re.search(r"dimension (\d+)", message)) else 1
 
 
-def ellipsoid():
+def sparse():
+    print("rows: solved, median iterations, most, factorisations for each, most pivots")
+    for least, most in ((0, 500), (500, 1000)):
+        names = [name for name in up_to(most) if INDEX[name].rows > least]
+        results = [solve(name, method="ellipsoid") for name in names]
+        counts = [result.iterations for result in results]
+        factors = sum(result.counts.get("factorisations", 0) for result in results) / sum(counts)
+        print(
+            f"{least + 1} to {most}: {sum(map(solved, names, results))}/{len(names)} "
+            f"{median(counts):.0f} {max(counts)} {factors:.2f} "
+            f"{max(result.crossover_pivots for result in results)}"
+        )
+
+
+def dense():
     print("dimension k: solved, median cuts, median cuts/k², most pivots")
     sizes = {name: dimension(name) for name in up_to(500)}
     for least, most in zip((0, *DIMENSIONS), DIMENSIONS, strict=False):
         names = [name for name, k in sizes.items() if least < k <= most]
-        results = [solve(name, method="ellipsoid") for name in names]
+        results = [solve(name, method=Ellipsoid(shape="dense")) for name in names]
         cuts = [result.iterations for result in results]
         rate = median(count / sizes[name] ** 2 for name, count in zip(names, cuts, strict=True))
         print(
@@ -64,6 +78,6 @@ def ellipsoid():
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    runs = {"gravitational": gravitational, "ellipsoid": ellipsoid}
+    runs = {"gravitational": gravitational, "sparse": sparse, "dense": dense}
     parser.add_argument("method", choices=runs)
     runs[parser.parse_args().method]()

@@ -12,6 +12,7 @@ _COLUMNS = (
     ("dual_infeasibility", "Dual inf", 10, ".2e"),
     ("complementarity", "Compl", 10, ".2e"),
     ("potential", "Potential", 13, ".4e"),
+    ("log_volume", "Log volume", 13, ".6g"),
     ("step", "Step", 10, ".3g"),
     ("inner_iterations", "Inner", 7, "d"),
     ("seconds", "Time", 9, ".2f"),

@@ -75,6 +75,7 @@ class Iteration:
     potential: float | None = None
     bound: float | None = None
     inner_iterations: int | None = None
+    log_volume: float | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -52,6 +52,7 @@ class LDL:
             for _ in range(min(threads, len(self._tasks)))
         ]
         self._substitution = Substitution(layout, factor)
+        self.layout, self.storage = layout, factor
 
     @property
     def repairs(self) -> int:

@@ -15,7 +15,7 @@ little cost. The objective cuts like a wall: it must stay below ``ceiling``.
 
 import cython
 import numpy as np
-from cython.cimports.libc.math import INFINITY, fabs, sqrt
+from cython.cimports.libc.math import INFINITY, fabs, log, sqrt
 from cython.cimports.scipy.linalg.cython_blas import daxpy, ddot, dgemv, dger
 from cython.cimports.sparselp.cdefs import ConstDoubles, ConstIndices, Doubles, Index
 
@@ -39,6 +39,7 @@ class Cutter:
     best = cython.declare(object, visibility="readonly")
     best_value = cython.declare(cython.double, visibility="readonly")
     exhausted = cython.declare(cython.bint, visibility="readonly")
+    log_volume = cython.declare(cython.double, visibility="readonly")  # log |det J|
     walls = cython.declare(object, visibility="readonly")
     ceiling: cython.double
     gap: cython.double
@@ -74,6 +75,7 @@ class Cutter:
         self.best_x = self.best = np.zeros(k)
         self.best_value = INFINITY
         self.factor = radius * np.eye(k)
+        self.log_volume = k * log(radius)
         self.J = self.factor.reshape(-1)
         self.gradient, self.p, self.Jp = np.zeros((3, k))
 
@@ -208,6 +210,7 @@ class Cutter:
             size,
         )
         self.scale *= delta
+        self.log_volume += k * log(delta) + log(1 - sigma) / 2
 
     @cython.cfunc
     @cython.nogil

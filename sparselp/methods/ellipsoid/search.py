@@ -1,11 +1,8 @@
-"""Cut an ellipsoid down to an optimum, in a box that grows until it holds one.
+"""Choose the shape, and cut a dense ellipsoid down to an optimum in a box that grows as needed.
 
 The chapter's perturbation 2^-L and radius 2^L are out of floating point's reach. Here the walls are
 moved back by a small fixed amount, which gives the feasible set a volume, and the search is
 repeated in a larger box while it finds no point or its answer lies on the box.
-
-The terminal step, (11.30) to (11.33), purifies the last point to a basis and solves that with the
-true right-hand side. It is taken only from a pair that is already nearly optimal.
 """
 
 from __future__ import annotations
@@ -21,7 +18,9 @@ from sparselp.methods.ellipsoid.cuts import Cutter
 from sparselp.methods.ellipsoid.flat import Flat
 from sparselp.methods.ellipsoid.formulations import Formulation, ObjectiveCuts, PrimalDualSystem
 from sparselp.methods.ellipsoid.settings import Ellipsoid
-from sparselp.monitor import Stopped
+from sparselp.methods.ellipsoid.sparse_search import SparseSearch
+from sparselp.methods.ellipsoid.terminal import NEARLY_OPTIMAL, terminal_step
+from sparselp.monitor import Monitor, Stopped
 from sparselp.outcome import Outcome
 from sparselp.problem import Problem
 from sparselp.result import Status
@@ -37,8 +36,8 @@ GROWTH = 1e3
 MOST_RADIUS = 1e12
 # A point this far out, as a fraction of the half-width, may have been stopped by the box.
 RIM = 0.9
-# The residuals from which the terminal step may start.
-NEARLY_OPTIMAL = 1e-5
+# The dimension past which a dense ellipsoid is refused, unless the settings give another.
+DENSE_LIMIT = 500
 # A slice of cuts ends after this many for each dimension, or about this many multiplications.
 SLICE_CUTS = 10
 SLICE_WORK = 5e7
@@ -47,11 +46,26 @@ SLICE_WORK = 5e7
 def solve(problem: Problem, context: Context) -> Outcome:
     method = context.options.method
     settings = method if isinstance(method, Ellipsoid) else Ellipsoid()
-    search = Search(problem, settings, context)
-    try:
-        return search.finish()
-    except Stopped as stop:
-        return search.end(stop.status)
+    if settings.chosen_shape == "dense":
+        return Search(problem, settings, context).finish()
+    if settings.max_dimension is not None:
+        walls = ObjectiveCuts(problem, settings.side).walls
+        flat = _flat_within(walls, settings.max_dimension, context.monitor)
+        if isinstance(flat, str):
+            return Outcome.without_point(problem, Status.INACCURATE, flat)
+    return SparseSearch(problem, settings, context).finish()
+
+
+def _flat_within(walls: Walls, limit: int, monitor: Monitor) -> Flat | str:
+    """The solutions of the equations, or the refusal of their dimension."""
+    if (dimension := walls.freedom) <= limit:
+        flat = Flat(walls, monitor.check)
+        if (dimension := flat.dimension) <= limit:
+            return flat
+    return (
+        f"the ellipsoid would have dimension {dimension}, past its limit of {limit}; "
+        "method 'primal-dual' suits a problem of this size"
+    )
 
 
 class Search:
@@ -67,12 +81,16 @@ class Search:
         self._point: Vector | None = None
 
     def finish(self) -> Outcome:
+        try:
+            return self._search()
+        except Stopped as stop:
+            return self.end(stop.status)
+
+    def _search(self) -> Outcome:
         monitor, formulation = self._context.monitor, self._formulation
-        if (dimension := formulation.walls.freedom) > self._settings.max_dimension:
-            return self._refusal(dimension)
-        flat = Flat(formulation.walls, monitor.check)
-        if flat.dimension > self._settings.max_dimension:
-            return self._refusal(flat.dimension)
+        flat = _flat_within(formulation.walls, self._settings.max_dimension or DENSE_LIMIT, monitor)
+        if isinstance(flat, str):
+            return self.end(Status.INACCURATE, flat)
         walls, constant = flat.restrict()
         offset, extent = formulation.offset + constant, formulation.walls.extent
         radius = self._settings.radius or FIRST_RADIUS * extent
@@ -86,7 +104,7 @@ class Search:
                 pairs = formulation.pairs(flat.point(cutter.best), monitor.check)
                 error = Verifier(self._problem).error
                 if error(pair := min(pairs, key=error)) <= NEARLY_OPTIMAL:
-                    return self._terminal_step(pair)
+                    return terminal_step(self._problem, pair, self._context)
                 if largest(cutter.best) < RIM * radius:
                     message = "rounding stopped the ellipsoid short of the optimum"
                     return replace(pair, status=Status.INACCURATE, message=message)
@@ -113,26 +131,11 @@ class Search:
             walls = formulation.walls
             violation = largest(np.minimum(walls.slack(x)[walls.rigid], 0.0))
             monitor.record(
-                formulation.objective(x), iterations=made, primal_infeasibility=violation
+                formulation.objective(x),
+                iterations=made,
+                primal_infeasibility=violation,
+                log_volume=cutter.log_volume,
             )
-
-    def _terminal_step(self, pair: Outcome) -> Outcome:
-        if self._context.options.crossover is False:
-            return pair
-        from sparselp.vertex.crossover import crossover
-
-        with self._context.monitor.phase("crossover"):
-            vertex = crossover(self._problem, pair, self._context.monitor)
-        if vertex.status.stopped:
-            return replace(pair, status=vertex.status)
-        return vertex if vertex.status is Status.OPTIMAL else pair
-
-    def _refusal(self, dimension: int) -> Outcome:
-        return self.end(
-            Status.INACCURATE,
-            f"the ellipsoid would have dimension {dimension}, past its limit of "
-            f"{self._settings.max_dimension}; method 'primal-dual' suits a problem of this size",
-        )
 
 
 def first_ellipsoid(

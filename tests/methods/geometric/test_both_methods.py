@@ -15,8 +15,10 @@ VARIANTS = {
     "projection-dual": Gravitational(direction="projection", side="dual"),
     "steepest-primal": Gravitational(direction="steepest", side="primal"),
     "steepest-dual": Gravitational(direction="steepest", side="dual"),
-    "ellipsoid-primal": Ellipsoid(side="primal"),
-    "ellipsoid-dual": Ellipsoid(side="dual"),
+    "sparse-primal": Ellipsoid(side="primal"),
+    "sparse-dual": Ellipsoid(side="dual"),
+    "dense-primal": Ellipsoid(shape="dense", side="primal"),
+    "dense-dual": Ellipsoid(shape="dense", side="dual"),
     "ellipsoid-system": Ellipsoid(formulation="primal-dual"),
 }
 each_variant = pytest.mark.parametrize("method", VARIANTS.values(), ids=VARIANTS)
@@ -55,9 +57,10 @@ def test_random_lps_of_every_status(method):
         Gravitational(),
         Gravitational(direction="steepest"),
         Ellipsoid(),
+        Ellipsoid(shape="dense"),
         VARIANTS["ellipsoid-system"],
     ],
-    ids=["projection", "steepest", "objective", "system"],
+    ids=["projection", "steepest", "sparse", "dense", "system"],
 )
 @pytest.mark.parametrize("name", ["afiro", "kb2", "sc50a"])
 def test_its_own_last_point_is_optimal_before_any_pivot(name, method, benchmark_lp):

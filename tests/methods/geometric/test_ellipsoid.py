@@ -42,6 +42,7 @@ def test_the_kernel_makes_the_deepest_cuts_of_the_textbook_update(k):
     assert cutter.cut(8 * k) == 8 * k
     assert cutter.centre == pytest.approx(x)
     assert cutter.factor @ cutter.factor.T == pytest.approx(shape)
+    assert 2 * cutter.log_volume == pytest.approx(np.linalg.slogdet(shape)[1])
 
 
 def test_in_one_dimension_a_cut_keeps_exactly_the_rest_of_the_interval():
@@ -71,34 +72,35 @@ def test_dependent_equations_are_eliminated_and_other_walls_stay_sparse():
     assert restricted.value(u) + constant == pytest.approx(walls.value(flat.point(u)))
 
 
-@pytest.mark.parametrize("formulation", ["objective", "primal-dual"])
-def test_the_terminal_step_gives_an_exact_vertex_and_its_duals(formulation):
+@pytest.mark.parametrize("settings", [{}, {"shape": "dense"}, {"formulation": "primal-dual"}])
+def test_the_terminal_step_gives_an_exact_vertex_and_its_duals(settings):
     problem = Problem([-3, -5], [[1, 0], [0, 2], [3, 2]], -np.inf, [4, 12, 18])
-    result = sparselp.solve(problem, method=Ellipsoid(formulation=formulation), presolve=False)
+    result = sparselp.solve(problem, method=Ellipsoid(**settings), presolve=False)
     assert result.basis is not None
     assert result.x == pytest.approx([2, 6], abs=1e-14)
     assert result.row_dual == pytest.approx([0, -1.5, -1], abs=1e-14)
 
 
 def test_a_box_that_is_too_small_grows(capsys):
-    problem = Problem([-1, -1], [[1, 2], [2, 1]], -np.inf, 3000)
-    method = Ellipsoid(side="primal", radius=0.1)
+    problem = Problem([1, 1], [[1, 2], [2, 1]], 3000, np.inf)
+    method = Ellipsoid(shape="dense", side="primal", radius=1e-5)
     result = sparselp.solve(problem, method=method, presolve=False, crossover=False, log=True)
-    assert result.objective == pytest.approx(-2000)
+    assert result.objective == pytest.approx(2000)
     assert capsys.readouterr().err.count("around a box") == 3
 
 
 def test_past_the_limit_it_refuses_before_any_cut():
     problem = Problem(np.ones(900), sp.eye_array(800, 900) + sp.eye_array(800, 900, k=9), 1, np.inf)
-    result = sparselp.solve(problem, method="ellipsoid", presolve=False)
+    result = sparselp.solve(problem, method=Ellipsoid(shape="dense"), presolve=False)
     assert (result.status, result.iterations) == ("inaccurate", 0)
     assert "dimension 800, past its limit of 500; method 'primal-dual'" in result.message
 
 
-def test_repeated_equations_do_not_slip_past_the_limit():
+@pytest.mark.parametrize("shape", ["auto", "dense"])
+def test_repeated_equations_do_not_slip_past_the_limit(shape):
     problem = Problem(np.arange(6), np.ones((5, 6)), 1, 1)
     result = sparselp.solve(
-        problem, method=Ellipsoid(side="primal", max_dimension=3), presolve=False
+        problem, method=Ellipsoid(shape=shape, side="primal", max_dimension=3), presolve=False
     )
     assert "dimension 5" in result.message
 
@@ -106,6 +108,8 @@ def test_repeated_equations_do_not_slip_past_the_limit():
 @pytest.mark.parametrize(
     ("bad", "named"),
     [
+        ({"shape": "round"}, "auto, sparse, dense"),
+        ({"formulation": "primal-dual", "shape": "sparse"}, "only the dense"),
         ({"formulation": "dual"}, "objective, primal-dual"),
         ({"formulation": "primal-dual", "side": "dual"}, "both sides"),
         *(({"max_dimension": limit}, "max_dimension") for limit in (0, 2.5, True, 10**6)),
@@ -119,7 +123,7 @@ def test_bad_settings_are_named(bad, named):
 def test_a_stopped_search_returns_its_best_feasible_point():
     problem = gallery.transport(3)
     result = sparselp.solve(
-        problem, method=Ellipsoid(side="primal"), max_iterations=1200, presolve=False
+        problem, method=Ellipsoid(shape="dense", side="primal"), max_iterations=1200, presolve=False
     )
     assert result.status == "iteration_limit"
     assert result.residuals.primal < 1e-7
