@@ -2,7 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+import io
+import os
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, redirect_stderr
+from typing import TextIO
 
 import numpy as np
 import scipy.sparse as sp
@@ -39,3 +44,26 @@ def matrix_from_rows(rows: Sequence[Mapping[int, float]], cols: int) -> sp.csr_a
     columns = np.fromiter((col for row in rows for col in row), dtype=np.int64)
     values = np.fromiter((value for row in rows for value in row.values()), dtype=float)
     return sp.csr_array((values, columns, starts), shape=(len(rows), cols))
+
+
+@contextmanager
+def logging_to(path: str | os.PathLike[str] | None, shown: bool) -> Iterator[None]:
+    """Send a solve's log to this file, if one is named, and also to the console if ``shown``."""
+    if not path:
+        yield
+        return
+    console = [sys.stderr] if shown else []
+    with open(path, "w", encoding="utf-8") as file, redirect_stderr(_Tee(file, *console)):
+        yield
+
+
+class _Tee(io.StringIO):
+    def __init__(self, *streams: TextIO) -> None:
+        super().__init__()
+        self._streams = streams
+
+    def write(self, text: str) -> int:
+        for stream in self._streams:
+            stream.write(text)
+            stream.flush()
+        return len(text)

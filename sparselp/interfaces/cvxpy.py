@@ -15,9 +15,10 @@ from cvxpy.reductions.solution import Solution, failure_solution
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 from cvxpy.reductions.solvers.utilities import extract_dual_value, get_dual_values
 
-import sparselp
+from sparselp import __version__
 from sparselp.arrays import Vector
 from sparselp.interfaces.common import integer_refusal
+from sparselp.interfaces.warm import solve_again
 from sparselp.problem import Problem
 from sparselp.result import Result, Status
 
@@ -53,6 +54,13 @@ class SPARSELP(ConicSolver):
         super().__init__()
         self._options = {"relax_integers": relax_integers, **options}
 
+    # CVXPY forgets its compiled problem and our basis when it meets a solver that differs.
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and vars(other) == vars(self)
+
+    def __hash__(self) -> int:
+        return hash(self.name())
+
     def name(self) -> str:
         return "SPARSELP"
 
@@ -60,7 +68,7 @@ class SPARSELP(ConicSolver):
         """There is nothing more to import."""
 
     def cite(self, data: dict[str, Any]) -> str:
-        return f"@misc{{sparselp, title = {{sparselp {sparselp.__version__}}}}}"
+        return f"@misc{{sparselp, title = {{sparselp {__version__}}}}}"
 
     def solve_via_data(
         self,
@@ -78,7 +86,10 @@ class SPARSELP(ConicSolver):
         c, b = data[settings.C], data[settings.B]
         row_lower = np.where(np.arange(b.size) < data[self.DIMS].zero, b, -np.inf)
         problem = Problem(c, data[settings.A], row_lower, b, *_column_bounds(program, c.size))
-        return sparselp.solve(problem, **options)
+        cache = {} if solver_cache is None else solver_cache
+        last = cache.get(self.name()) if warm_start else None
+        result, cache[self.name()] = solve_again(problem, options, last, *map(range, problem.shape))
+        return result
 
     def invert(self, solution: Result, inverse_data: Any) -> Solution:
         status = _STATUSES[solution.status]

@@ -1,7 +1,12 @@
-"""linopy: ``solve(model, **options)`` in place of ``model.solve()``."""
+"""linopy and PyPSA: importing this module makes ``solver_name="sparselp"`` work.
+
+linopy's list of solvers is closed, so ``Model.solve`` is wrapped. Other names pass through.
+"""
 
 from __future__ import annotations
 
+import inspect
+from functools import wraps
 from typing import Any
 
 import linopy
@@ -9,9 +14,11 @@ import numpy as np
 import scipy.sparse as sp
 from linopy import constants
 
-import sparselp
 from sparselp.arrays import IndexVector, Vector
-from sparselp.interfaces.common import integer_refusal, is_usable
+from sparselp.formats import read_basis, write_basis
+from sparselp.formats.output import PathLike
+from sparselp.interfaces.common import integer_refusal, is_usable, logging_to
+from sparselp.pipeline.solve import solve as solve_problem
 from sparselp.problem import Problem
 from sparselp.result import Status
 
@@ -28,14 +35,23 @@ _CONDITIONS = {
 }
 
 
-def solve(model: linopy.Model, *, relax_integers: bool = False, **options: Any) -> tuple[str, str]:
+def solve(
+    model: linopy.Model,
+    *,
+    relax_integers: bool = False,
+    log_fn: PathLike | None = None,
+    basis_fn: PathLike | None = None,
+    warmstart_fn: PathLike | None = None,
+    **options: Any,
+) -> tuple[str, str]:
     """Solve a linear model, and store solution and duals in it. Options go to ``sparselp.solve``.
 
-    Returns the status and the termination condition, as ``model.solve`` does.
+    Returns the status and the termination condition, as ``model.solve`` does. The three files
+    are linopy's: for the log, for the final basis, and with a basis to start from.
     """
     _require_linear_program(model, relax_integers)
     matrices = model.matrices
-    b, sense = matrices.b, matrices.sense
+    b, sense, has_files = matrices.b, matrices.sense, basis_fn or warmstart_fn
     problem = Problem(
         matrices.c,
         sp.csc_array((0, matrices.c.size)) if matrices.A is None else matrices.A,
@@ -44,8 +60,19 @@ def solve(model: linopy.Model, *, relax_integers: bool = False, **options: Any) 
         matrices.lb,
         matrices.ub,
         maximize=model.sense == "max",
+        row_names=(f"c{label}" for label in matrices.clabels) if has_files else None,
+        col_names=(f"x{label}" for label in matrices.vlabels) if has_files else None,
     )
-    result = sparselp.solve(problem, **options)
+    shown = bool(options.pop("log_to_console", False) or options.pop("log", False))
+    options["log"] = shown or bool(log_fn)
+    if warmstart_fn:
+        options["basis"] = read_basis(problem, warmstart_fn)
+    if basis_fn:
+        options.setdefault("crossover", True)
+    with logging_to(log_fn, shown):
+        result = solve_problem(problem, **options)
+    if basis_fn and result.basis is not None:
+        write_basis(problem, result.basis, basis_fn)
 
     status = constants.Status.from_termination_condition(_CONDITIONS[result.status])
     solution = constants.Solution()
@@ -60,6 +87,22 @@ def solve(model: linopy.Model, *, relax_integers: bool = False, **options: Any) 
         status.status = constants.SolverStatus.warning
     model.reset_solution()
     return model.assign_result(constants.Result(status, solution, solver_name="sparselp"))
+
+
+def _register() -> None:
+    original = linopy.Model.solve
+    signature = inspect.signature(original)
+
+    @wraps(original)
+    def solve_by_name(*arguments: Any, **keywords: Any) -> Any:
+        given = signature.bind(*arguments, **keywords).arguments
+        if given.get("solver_name") != "sparselp" or given.get("remote") or given.get("mock_solve"):
+            return original(*arguments, **keywords)
+        # linopy's other arguments concern model files, of which none is written.
+        files = {key: given[key] for key in ("log_fn", "basis_fn", "warmstart_fn") if key in given}
+        return solve(given["self"], **files, **given.get("solver_options", {}))
+
+    linopy.Model.solve = solve_by_name  # type: ignore[method-assign]
 
 
 def _require_linear_program(model: linopy.Model, relax_integers: bool) -> None:
@@ -82,3 +125,6 @@ def _by_label(values: Vector, labels: IndexVector, container: Any) -> Vector:
     spread = np.full(max((item.range[1] for _, item in container.items()), default=0), np.nan)
     spread[labels] = values
     return spread
+
+
+_register()

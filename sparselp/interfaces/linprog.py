@@ -12,10 +12,10 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, OptimizeResult, OptimizeWarning
 
-import sparselp
 from sparselp.arrays import Vector
 from sparselp.interfaces.common import integer_refusal
 from sparselp.options import METHODS, MethodSettings, Options, require_choice
+from sparselp.pipeline.solve import solve
 from sparselp.problem import Problem
 from sparselp.result import Iteration, Result, Status
 
@@ -40,6 +40,10 @@ _STATUS_CODES = {
     Status.UNBOUNDED: 3,
     Status.INACCURATE: 4,
 }
+
+
+class _NotNumbersError(TypeError, ValueError):
+    """SciPy raises the first of these, and the rest of sparselp the second."""
 
 
 def linprog(
@@ -67,8 +71,6 @@ def linprog(
     if x0 is not None:
         warnings.warn("x0 is ignored", OptimizeWarning, stacklevel=2)
     keywords = {"crossover": True, "method": _method(method), **_options(options or {})}
-    if callback is not None:
-        keywords["callback"] = lambda line: _call_back(callback, line)
 
     costs = _vector("c", c)
     if costs.size == 0:
@@ -82,7 +84,13 @@ def linprog(
         np.concatenate([upper, target]),
         *_bounds(bounds, costs.size),
     )
-    return _optimize_result(problem, sparselp.solve(problem, **keywords), upper.size)
+    if callback is not None:
+        keywords["callback"] = lambda line: _call_back(callback, line, problem, upper.size)
+    answer = _optimize_result(problem, solve(problem, **keywords), upper.size)
+    if callback is not None and answer.x is not None:
+        shared = ("x", "fun", "slack", "con", "nit", "status", "success", "message")
+        callback(OptimizeResult({key: answer[key] for key in shared}, phase=2, complete=True))
+    return answer
 
 
 def _method(method: str | MethodSettings) -> str | MethodSettings:
@@ -104,6 +112,9 @@ def _options(options: dict[str, Any]) -> dict[str, Any]:
         keywords["tol"] = min(tolerances)
     if "log" in keywords:
         keywords["log"] = bool(keywords["log"])
+    for key in ("presolve", "crossover"):
+        if keywords.get(key) in (0, 1):
+            keywords[key] = bool(keywords[key])
     known = {option.name for option in fields(Options)}
     if unknown := [key for key in keywords if key not in known]:
         message = f"unrecognized options are ignored: {', '.join(map(str, unknown))}"
@@ -111,15 +122,25 @@ def _options(options: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in keywords.items() if key in known}
 
 
-def _call_back(callback: Callable[[OptimizeResult], object], line: Iteration) -> None:
-    callback(OptimizeResult(nit=line.iteration, fun=line.objective, phase=line.phase, status=0))
+def _call_back(
+    callback: Callable[[OptimizeResult], object],
+    line: Iteration,
+    problem: Problem,
+    inequalities: int,
+) -> None:
+    state = OptimizeResult(nit=line.iteration, fun=line.objective, x=None, slack=None, con=None)
+    if (x := getattr(line, "x", None)) is not None:
+        state.x, state.fun = x, float(problem.c @ x)
+        state.slack, state.con = np.split(problem.row_upper - problem.A @ x, [inequalities])
+    state.update(phase=2, status=0, success=False, complete=False, message=line.phase)
+    callback(state)
 
 
 def _floats(label: str, values: Any) -> Vector:
     try:
         return np.array(values, dtype=float)
     except (TypeError, ValueError) as error:
-        raise ValueError(f"{label} must hold numbers: {error}") from None
+        raise _NotNumbersError(f"{label} must hold numbers: {error}") from None
 
 
 def _require_finite(label: str, values: Vector) -> None:

@@ -1,14 +1,22 @@
-"""PuLP 3 and 4: ``model.solve(SPARSELP(**options))``."""
+"""PuLP 3 and 4: ``model.solve(SPARSELP(**options))``, or ``pulp.getSolver("SPARSELP")``."""
 
 from __future__ import annotations
 
+from ast import literal_eval
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pulp
 
-import sparselp
-from sparselp.interfaces.common import bound_vectors, integer_refusal, is_usable, matrix_from_rows
+from sparselp.interfaces.common import (
+    bound_vectors,
+    integer_refusal,
+    is_usable,
+    logging_to,
+    matrix_from_rows,
+)
+from sparselp.interfaces.warm import Memory, solve_again
 from sparselp.problem import Problem
 from sparselp.result import Result, Status
 
@@ -25,6 +33,9 @@ _STATUS_NAMES = {
     Status.INTERRUPTED: "Interrupted",
 }
 _PULP_4 = hasattr(pulp, "LpSolveStats")
+# Keywords of PuLP's solvers that concern branching, or files of which none are written.
+_IDLE_KEYWORDS = ("gapRel", "gapAbs", "maxNodes", "keepFiles", "path", "timeMode")
+_MEMORY = Memory()
 
 
 class SPARSELP(pulp.LpSolver):
@@ -52,15 +63,25 @@ class SPARSELP(pulp.LpSolver):
         return True
 
     def copy(self) -> SPARSELP:
-        return type(self)(self.mip, self.msg, self.timeLimit, **self.optionsDict)
+        return type(self)(
+            self.mip, self.msg, self.timeLimit, options=self.options, **self.optionsDict
+        )
 
     def actualSolve(self, lp: Any, **options: Any) -> Any:
         started = pulp.apis.core.clocks() if _PULP_4 else None
         variables, constraints = lp.variables(), _constraints(lp)
         self._require_continuous(lp, variables)
         problem = _problem(lp, variables, constraints)
-        options = {"log": bool(self.msg), "time_limit": self.timeLimit} | self.optionsDict | options
-        self.result = result = sparselp.solve(problem, **options)
+        given = _parsed(self.options) | self.optionsDict | options
+        path, shown = given.pop("logPath", None), given.pop("log", bool(self.msg))
+        last = _MEMORY.recall(lp, self, given.pop("warmStart", None))
+        options = {"log": shown or bool(path), "time_limit": self.timeLimit}
+        options |= {key: each for key, each in given.items() if key not in _IDLE_KEYWORDS}
+        rows = [each.name or index for index, each in enumerate(constraints)]
+        with logging_to(path, shown):
+            result, last = solve_again(problem, options, last, rows, problem.col_names or [])
+        _MEMORY.keep(lp, self, last)
+        self.result = result
         usable = is_usable(result, options.get("tol"))
         _load(result if usable else None, variables, constraints)
 
@@ -79,6 +100,23 @@ class SPARSELP(pulp.LpSolver):
             if self.mip and variable.cat == pulp.LpInteger:
                 refusal = integer_refusal(variable.name, "pass relax_integers=True")
                 raise pulp.PulpSolverError(refusal)
+
+
+if hasattr(pulp, "addSolver"):
+    pulp.addSolver(SPARSELP)
+else:
+    pulp.apis._all_solvers.append(SPARSELP)
+
+
+def _parsed(options: list[str]) -> dict[str, Any]:
+    """PuLP's list of ``"key=value"`` or ``"key value"``."""
+    parsed: dict[str, Any] = {}
+    for option in options:
+        key, _, text = option.replace("=", " ", 1).strip().partition(" ")
+        parsed[key] = text.strip()
+        with suppress(ValueError, SyntaxError):
+            parsed[key] = literal_eval(parsed[key])
+    return parsed
 
 
 def _constraints(lp: Any) -> list[Any]:

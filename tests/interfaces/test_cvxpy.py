@@ -60,3 +60,15 @@ def test_integers_are_refused_unless_relaxed():
 def test_a_cone_is_refused():
     with pytest.raises(cp.SolverError):
         cp.Problem(cp.Minimize(cp.norm2(cp.Variable(2) - 1))).solve(solver=SPARSELP())
+
+
+def test_a_changed_parameter_starts_from_the_last_basis(transport):
+    ship, demand = cp.Variable((3, 4), nonneg=True), cp.Parameter(4, value=transport.demand)
+    rows = [ship.sum(axis=1) <= transport.supply, ship.sum(axis=0) >= demand]
+    problem = cp.Problem(cp.Minimize(cp.sum(cp.multiply(transport.cost, ship))), rows)
+    problem.solve(solver=SPARSELP())
+    demand.value = transport.demand + 0.25
+    warm = problem.solve(solver=SPARSELP(), warm_start=True)
+    assert problem.solver_stats.num_iters == 0
+    assert problem.solve(solver=SPARSELP(), warm_start=False) == pytest.approx(warm)
+    assert problem.solver_stats.num_iters > 0

@@ -63,3 +63,29 @@ def test_integers_are_refused_unless_relaxed_and_curves_always():
     model.add_objective(n * n, overwrite=True)
     with pytest.raises(ValueError, match="a quadratic objective"):
         solve(model, relax_integers=True)
+
+
+def test_the_solver_has_a_name_and_takes_the_usual_files(transport, tmp_path):
+    theirs, ours = transport_model(transport), transport_model(transport)
+    theirs.solve("highs", io_api="direct", output_flag=False)
+    log, basis = tmp_path / "solve.log", tmp_path / "model.bas"
+    assert ours.solve("sparselp", io_api="direct", basis_fn=basis, tol=1e-7) == ("ok", "optimal")
+    assert figures(ours) == pytest.approx(figures(theirs))
+    ours.solve(solver_name="sparselp", warmstart_fn=basis, log_fn=log)
+    assert "(0 iterations" in log.read_text()
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_pypsa_network_with_a_congested_line_gets_its_prices():
+    network = pytest.importorskip("pypsa").Network()
+    network.set_snapshots(range(2))
+    network.add("Bus", ["north", "south"])
+    network.add("Line", "line", bus0="north", bus1="south", x=0.1, s_nom=50)
+    network.add("Generator", "wind", bus="north", p_nom=100, marginal_cost=10)
+    network.add("Generator", "gas", bus="south", p_nom=100, marginal_cost=40)
+    network.add("Load", "town", bus="south", p_set=[30, 80])
+    ending = network.optimize(solver_name="sparselp", solver_options={"time_limit": 60})
+    assert (ending, network.objective) == (("ok", "optimal"), pytest.approx(2000))
+    assert network.generators_t.p.to_numpy() == pytest.approx(np.array([[30, 0], [50, 30]]))
+    prices = network.buses_t.marginal_price.to_numpy()
+    assert prices == pytest.approx(np.array([[10, 10], [10, 40]]))

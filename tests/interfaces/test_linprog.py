@@ -130,3 +130,17 @@ def test_options_and_the_callback_reach_the_solver(capsys):
 def test_a_bounds_object_and_method_settings_are_accepted():
     result = linprog([1, -1], bounds=scipy.optimize.Bounds(0, [2, 3]), method=sparselp.Karmarkar())
     assert result.x.tolist() == [0, 3]
+
+
+def test_flags_may_be_numbers_and_text_is_a_type_error():
+    assert linprog([1], bounds=(2, 3), options={"presolve": 0}).fun == 2
+    for kind in (TypeError, ValueError):
+        with pytest.raises(kind, match="b_eq must hold numbers"):
+            linprog([1], A_eq=[[1]], b_eq="hello")
+
+
+def test_the_callback_gets_each_point_and_then_the_answer():
+    seen, arguments = [], random_arguments(1)
+    result = linprog(**arguments, callback=seen.append)
+    assert [state.complete for state in seen] == [False] * (len(seen) - 1) + [True]
+    assert seen[-1].x.tolist() == result.x.tolist()

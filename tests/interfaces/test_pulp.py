@@ -76,3 +76,36 @@ def test_integers_are_refused_unless_relaxed(relaxed):
         model.solve(SPARSELP())
     assert solve(model, SPARSELP(**relaxed)) == 1
     assert pulp.value(model.objective) == pytest.approx(2.5)
+
+
+def test_pulp_finds_the_solver_by_name_and_restores_it(tmp_path, transport):
+    solver = pulp.getSolver("SPARSELP", timeLimit=9, mip=False, options=["tol=1e-7"], gapRel=0.1)
+    solver.toJson(tmp_path / "solver.json")
+    for twin in (
+        pulp.getSolverFromDict(solver.toDict()),
+        pulp.getSolverFromJson(tmp_path / "solver.json"),
+        solver.copy(),
+    ):
+        assert (type(twin), twin.toDict()) == (SPARSELP, solver.toDict())
+        assert solve(transport_model(transport), twin) == 1
+
+
+@pytest.mark.parametrize("msg", [False, True])
+def test_the_usual_keywords(msg, tmp_path, transport, capsys):
+    log = tmp_path / "solve.log"
+    usual = {"gapRel": 0.5, "warmStart": True, "keepFiles": True, "logPath": str(log), "threads": 1}
+    solver = SPARSELP(msg=msg, options=["method karmarkar"], **usual)
+    assert (solve(transport_model(transport), solver), solver.result.method) == (1, "karmarkar")
+    assert "Optimal" in log.read_text()
+    assert capsys.readouterr().err == log.read_text() * msg
+
+
+def test_an_edited_model_starts_from_the_last_basis(transport):
+    model, solver = transport_model(transport), SPARSELP(warmStart=True)
+    solve(model, SPARSELP())
+    model += model.add_variable("a_first_column", 0, 1) + model.variables()[0] <= 99
+    solve(model, solver)
+    assert (solver.result.method, solver.result.iterations) == ("simplex", 0)
+    cold = SPARSELP(warmStart=False, method="simplex", presolve=False)
+    solve(model, cold)
+    assert cold.result.iterations > 0

@@ -100,3 +100,60 @@ def test_no_other_kind_of_constraint_is_silently_ignored():
         with pytest.raises(ValueError, match="the model has (SOS|Logical|Disjunct)"):
             solve(m)
         m.del_component("extra")
+
+
+def small_model():
+    model = pyo.ConcreteModel()
+    model.x, model.y = pyo.Var(bounds=(0, 3)), pyo.Var(bounds=(0, 9))
+    model.idle = pyo.Var(initialize=1)
+    model.cost = pyo.Objective(expr=2 * model.x + 3 * model.y)
+    model.demand = pyo.Constraint(expr=model.x + model.y >= 4)
+    model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    return model
+
+
+def test_a_failed_solve_leaves_nothing_that_looks_fresh():
+    model, solver = small_model(), pyo.SolverFactory("sparselp")
+    solver.solve(model)
+    assert (model.x.stale, model.idle.stale, len(model.dual)) == (False, True, 1)
+    model.too_much = pyo.Constraint(expr=model.x + model.y >= 99)
+    assert solver.solve(model).solver.termination_condition == "infeasible"
+    assert (model.x.stale, len(model.dual)) == (True, 0)
+
+
+def test_the_usual_keywords(tmp_path, capsys):
+    solver, log = pyo.SolverFactory("sparselp"), tmp_path / "solve.log"
+    usual = {"tee": None, "logfile": str(log), "warmstart": True, "keepfiles": True}
+    solver.solve(small_model(), options_string="method=karmarkar tol=1e-7", **usual)
+    assert (solver.result.method, capsys.readouterr().err) == ("karmarkar", "")
+    assert "Optimal" in log.read_text()
+
+
+def test_a_solver_goes_on_from_its_last_basis():
+    model, solver = small_model(), pyo.SolverFactory("sparselp")
+    solver.solve(model)
+    model.z = pyo.Var(bounds=(0, 1))
+    model.cost.expr = model.z + model.cost.expr  # so the old columns move
+    solver.solve(model, presolve=False)
+    assert (solver.result.method, solver.result.iterations, model.cost()) == ("simplex", 0, 9)
+    solver.solve(model, presolve=False, warmstart=False)
+    assert solver.result.iterations > 0
+
+
+@pytest.mark.parametrize("load", [True, False])
+def test_a_kernel_model(load):
+    import pyomo.kernel as pmo
+
+    model = pmo.block()
+    model.x, model.y = pmo.variable(lb=0, ub=3), pmo.variable(lb=0)
+    model.cost = pmo.objective(2 * model.x + 3 * model.y)
+    model.inner = pmo.block()
+    model.inner.demand = pmo.linear_constraint([model.x, model.y], [1, 1], lb=4)
+    model.dual = pmo.suffix(direction=pmo.suffix.IMPORT)
+    results = pyo.SolverFactory("sparselp").solve(model, load_solutions=load)
+    if not load:
+        model.load_solution(results.solution(0))
+    assert (model.cost(), model.dual[model.inner.demand]) == pytest.approx((9, 3))
+    model.choice = pmo.sos1([model.x, model.y])
+    with pytest.raises(ValueError, match="has ISOS"):
+        pyo.SolverFactory("sparselp").solve(model)
