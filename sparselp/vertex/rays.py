@@ -13,7 +13,7 @@ from cython.cimports.libc.string import memcpy, memset
 from cython.cimports.sparselp.cdefs import ConstDoubles, DoublePointer, Doubles, Index
 from cython.cimports.sparselp.linalg.lu.storage import Memory
 from cython.cimports.sparselp.vertex.rays import DOUBTFUL, NO_RAY, PROOF, Evidence
-from cython.cimports.sparselp.vertex.working import WorkingLP
+from cython.cimports.sparselp.vertex.working import WorkingLP, add_product
 
 from sparselp.arrays import Vector
 
@@ -26,7 +26,6 @@ ROUNDING = cython.declare(cython.double, 8 * 2.0**-52)
 SMALL_LEAK = cython.declare(cython.double, 1e-7)
 # Residuals are multiplied by this, or the solves would drop them as noise.
 LIFT = cython.declare(cython.double, 2.0**60)
-SPLITTER = cython.declare(cython.double, 2.0**27 + 1)
 
 
 class Rays(Memory):
@@ -164,16 +163,8 @@ class Rays(Memory):
         memset(self.remainder, 0, size)
 
     def _add(self, k: Index, a: cython.double, b: cython.double) -> None:
-        """Add a·b to sum k. Dekker's product and Knuth's sum tell what rounding took from it."""
-        a_high, b_high = SPLITTER * a - (SPLITTER * a - a), SPLITTER * b - (SPLITTER * b - b)
-        a_low, b_low, term = a - a_high, b - b_high, a * b
-        lost = a_low * b_low - (((term - a_high * b_high) - a_low * b_high) - a_high * b_low)
-        before = self.product[k]
-        after = before + term
-        taken = after - before
-        self.remainder[k] += lost + ((before - (after - taken)) + (term - taken))
-        self.product[k] = after
-        self.terms[k] += fabs(term)
+        add_product(self.product + k, self.remainder + k, a, b)
+        self.terms[k] += fabs(a * b)
 
     def farkas_ray(self, lp: WorkingLP) -> Vector:
         """The row multipliers, in the problem's units."""

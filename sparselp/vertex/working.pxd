@@ -30,6 +30,17 @@ cdef inline double rounded_up(double step) noexcept nogil:
     return step * (1.0 + 1e-15)
 
 
+cdef inline void add_product(double* total, double* remainder, double a, double b) noexcept nogil:
+    # Add a·b to a sum. Dekker's product and Knuth's sum tell what rounding took from it.
+    cdef double splitter = 134217729.0, term = a * b, before = total[0]
+    cdef double a_high = splitter * a - (splitter * a - a), a_low = a - a_high
+    cdef double b_high = splitter * b - (splitter * b - b), b_low = b - b_high
+    cdef double lost = a_low * b_low - (((term - a_high * b_high) - a_low * b_high) - a_high * b_low)
+    cdef double after = before + term, taken = after - before
+    remainder[0] += lost + ((before - (after - taken)) + (term - taken))
+    total[0] = after
+
+
 @cython.final
 cdef class WorkingLP(Memory):
     cdef readonly Index rows, cols, size
@@ -48,6 +59,7 @@ cdef class WorkingLP(Memory):
     cdef double* z
     cdef double* row_weight
     cdef double* edge_weight
+    cdef double* remainder
     cdef BytePointer status
     cdef BytePointer room
     cdef BytePointer reference
@@ -70,7 +82,7 @@ cdef class WorkingLP(Memory):
     cpdef int factor(self) except -1 nogil
     cpdef void rest(self, Index j, double value) noexcept nogil
     cpdef void place(self) noexcept nogil
-    cpdef double refine_primal(self) noexcept nogil
+    cpdef double refine_primal(self, bint precisely) noexcept nogil
     cpdef void solve_primal(self) noexcept nogil
     cpdef double refine_dual(self) noexcept nogil
     cpdef void solve_dual(self) noexcept nogil

@@ -26,6 +26,7 @@ from cython.cimports.sparselp.vertex.working import (
     FALL,
     OFF_BOUNDS,
     RISE,
+    add_product,
 )
 
 from sparselp.arrays import Vector
@@ -39,7 +40,7 @@ NOISE = cython.declare(cython.double, 1e-14)
 # A smaller reduced cost of the wrong sign is one too.
 WRONG_SIGN = cython.declare(cython.double, 1e-9)
 # Residuals are multiplied by this, or the solves would drop them as noise.
-LIFT = cython.declare(cython.double, 2.0**14)
+LIFT = cython.declare(cython.double, 2.0**24)
 # A correction this small, relative to x, leaves an error that needs no further one.
 SMALL_CORRECTION = cython.declare(cython.double, 1e-6)
 
@@ -74,6 +75,7 @@ class WorkingLP(Memory):
         basic: Indices = self.basic_variables
         self.status = cython.cast(BytePointer, cython.address(statuses[0]))
         self.basic = cython.address(basic[0])
+        self.remainder = self.raw_doubles(self.rows)
         self.room, self.reference = self.flags(self.size), self.flags(self.size)
         for j in range(self.size):
             self.row_weight[j], self.status[j] = 1.0, OFF_BOUNDS if j < self.cols else BASIC
@@ -177,25 +179,34 @@ class WorkingLP(Memory):
                 self.rest(j, lower if lower > -INFINITY else 0.0)
         self.meter.work += 3 * self.size
 
-    def refine_primal(self) -> cython.double:
-        """Move the basic variables so that the rows hold. Return the largest relative move."""
+    def refine_primal(self, precisely: cython.bint) -> cython.double:
+        """Move the basic variables so that the rows hold. Return the largest relative move.
+
+        With precise residuals x tends to the rounded vertex, whatever path led to the basis.
+        """
         self.column.clear()
         residual, start = self.column.value, self.matrix.start
         index, value = self.matrix.index, self.matrix.value
-        for j in range(self.cols):
-            times = LIFT * self.x[j]
-            if times != 0.0:
-                for k in range(start[j], start[j + 1]):
-                    residual[index[k]] -= times * value[k]
+        lift, remainder = LIFT if precisely else 1.0, self.remainder
         for i in range(self.rows):
-            residual[i] += LIFT * self.x[self.cols + i]
+            residual[i], remainder[i] = self.x[self.cols + i], 0.0
+        for j in range(self.cols):
+            times = -self.x[j]
+            if times != 0.0 and precisely:
+                for k in range(start[j], start[j + 1]):
+                    add_product(residual + index[k], remainder + index[k], times, value[k])
+            elif times != 0.0:
+                for k in range(start[j], start[j + 1]):
+                    residual[index[k]] += times * value[k]
+        for i in range(self.rows):
+            residual[i] = lift * (residual[i] + remainder[i])
         self.column.find_nonzeros(NOISE)
         self.factors.forward(self.column)
         self.factors.backward(self.column)
         largest = 0.0
         for n in range(self.column.count):
             i = self.column.index[n]
-            j, move = self.basic[i], residual[i] / LIFT
+            j, move = self.basic[i], residual[i] / lift
             moved = self.x[j] + move
             self.x[j] = moved if fabs(moved) > NOISE else 0.0
             if fabs(move) > largest * (1.0 + fabs(moved)):
@@ -206,7 +217,7 @@ class WorkingLP(Memory):
     def solve_primal(self) -> None:
         for i in range(self.rows):
             self.x[self.basic[i]] = 0.0
-        self.refine_primal()
+        self.refine_primal(False)
 
     def refine_dual(self) -> cython.double:
         """Move the duals so that the basic reduced costs vanish. Return the largest remnant."""
@@ -237,7 +248,7 @@ class WorkingLP(Memory):
             if not self.largest_x < 1e100:
                 self.solve_primal()
             for _ in range(3):
-                if self.refine_primal() < SMALL_CORRECTION:
+                if self.refine_primal(True) < SMALL_CORRECTION:
                     break
             if self.has_far_bounds:
                 for i in range(self.rows):

@@ -95,6 +95,13 @@ def test_huge_bounds_that_stand_for_none_cost_no_digit(seed, huge):
     assert boxed.c @ outcome.x == pytest.approx(plain.c @ simplex(plain, Monitor()).x, rel=1e-10)
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_the_point_depends_on_the_basis_and_not_on_the_path(seed):
+    problem = Minimisation(gallery.random_lp(seed, 20, 30, kind=gallery.RANDOM_KINDS[0])).problem
+    cold = simplex(problem, Monitor())
+    assert (simplex(problem, Monitor(), cold.basis).x == cold.x).all()
+
+
 def test_one_pivot_flips_many_bounds():
     costs = np.arange(1.0, 101)
     result = solve(Problem(costs, np.ones((1, 100)), 60.5, np.inf, 0, 1))
