@@ -1,6 +1,7 @@
-"""Compare statuses and objectives with HiGHS's simplex on seeded random LPs.
+"""Look for wrong answers on seeded LPs. One in four is random, and HiGHS's simplex is its judge.
+The rest come from families.py, with answers known by construction.
 
-python bench/differential.py 5000 method=karmarkar crossover=False
+python -m bench.differential 2000 method=karmarkar
 """
 
 import argparse
@@ -12,6 +13,7 @@ import highspy
 import numpy as np
 
 import sparselp
+from bench import families
 from sparselp import gallery
 
 # Every fourth LP is larger, so that presolve leaves more of it to the method.
@@ -55,6 +57,15 @@ def judge(seed, **options):
     return status if result.status == status and close else "WRONG"
 
 
+def judge_known(seed, **options):
+    """The same verdicts, for an LP of a family."""
+    case = families.case(seed)
+    result = sparselp.solve(case.problem, **options)
+    if not result.status.proven:
+        return "unproven"
+    return "WRONG" if families.fault(case, result) else case.status
+
+
 def option(text):
     key, value = text.split("=")
     try:
@@ -67,12 +78,14 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("count", type=int)
     parser.add_argument("options", nargs="*", type=option, metavar="KEY=VALUE")
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
     args = parser.parse_args()
-    verdicts = [judge(seed, **dict(args.options)) for seed in range(args.count)]
+    seeds, options = range(args.first, args.first + args.count), dict(args.options)
+    verdicts = [judge_known(s, **options) if s % 4 else judge(s // 4, **options) for s in seeds]
     print(", ".join(f"{count} {verdict}" for verdict, count in sorted(Counter(verdicts).items())))
     for kind in ("unproven", "WRONG"):
-        if seeds := [seed for seed, verdict in enumerate(verdicts) if verdict == kind]:
-            print(f"{kind} seeds:", *seeds[:20])
+        if found := [s for s, verdict in zip(seeds, verdicts, strict=True) if verdict == kind]:
+            print(f"{kind} seeds:", *found[:20])
     return "WRONG" in verdicts
 
 

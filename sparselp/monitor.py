@@ -7,11 +7,13 @@ import signal
 import sys
 import threading
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from time import perf_counter
 from typing import Any
 
+from sparselp.arrays import Vector
 from sparselp.iteration_table import IterationTable
 from sparselp.options import Options
 from sparselp.result import Iteration, Status
@@ -81,10 +83,18 @@ class Monitor:
         if self.iterations_left == 0:
             raise Stopped(Status.ITERATION_LIMIT)
 
-    def record(self, objective: float, *, iterations: int = 1, **figures: Any) -> None:
+    def record(
+        self,
+        objective: float,
+        *,
+        iterations: int = 1,
+        x: Callable[[], Vector] | None = None,
+        **figures: Any,
+    ) -> None:
         """Count iterations and publish the figures they ended with. This never raises ``Stopped``.
 
-        ``figures`` are fields of ``Iteration``, with objectives in the minimising sense.
+        ``figures`` are fields of ``Iteration``, with objectives in the minimising sense. ``x`` is
+        called only if a callback is waiting for the point.
         """
         self.iterations += iterations
         for key in ("dual_objective", "bound"):
@@ -95,7 +105,8 @@ class Monitor:
         self.history.append(line)
         if self._options.log:
             self._print(*self._table.lines(line))
-        if self._options.callback is not None and self._options.callback(line):
+        callback = self._options.callback
+        if callback is not None and callback(line if x is None else replace(line, x=x())):
             self._interrupted = True
 
     def note(self, text: str) -> None:

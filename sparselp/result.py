@@ -60,7 +60,8 @@ class Iteration:
     """One line of progress. A figure that a method does not have is ``None``.
 
     Objectives and the bound are in the problem's own sense. Infeasibilities are the method's own
-    measures on the presolved and scaled problem.
+    measures on the presolved and scaled problem. ``x`` is the primal-dual method's point, in the
+    problem's own variables. Only a callback gets it: the history does not keep it.
     """
 
     iteration: int
@@ -76,6 +77,7 @@ class Iteration:
     bound: float | None = None
     inner_iterations: int | None = None
     log_volume: float | None = None
+    x: Vector | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -32,7 +32,8 @@ class Context:
 
     It costs a few passes over the matrix, so a method calls it once its own measures look good.
     ``auxiliary`` is set for the LPs that look for rays, where a known optimum does not apply.
-    ``start`` is a point of the method's own problem, from an earlier result.
+    ``start`` is a point of the method's own problem, from an earlier result. ``undo`` gives a
+    point in the user's variables, unless the LP is auxiliary.
     """
 
     options: Options
@@ -40,6 +41,7 @@ class Context:
     error: Callable[[Outcome], float]
     auxiliary: bool = False
     start: Outcome | None = None
+    undo: Callable[[Outcome], Outcome] = lambda outcome: outcome
 
     def accepts(self, outcome: Outcome) -> bool:
         return self.error(outcome) <= self.options.tol

@@ -26,8 +26,8 @@ from sparselp.verify.products import precise_product
 
 # Entries of a ray below one of these shares of its largest may be noise.
 NOISE_LEVELS = (0.0, 1e-14, 1e-11, 1e-9, 1e-7, 1e-5)
-# A ray with larger errors than this is not worth a projection.
-PROMISING = 1e-5
+# A proof this good is left alone, and a ray with errors beyond PROMISING is not worth the effort.
+CLEAN, PROMISING = 1e-11, 1e-5
 # A product below this share of its terms is meant to be zero.
 NEARLY_ZERO = 1e-6
 # An entry that a projection shrinks to this share was noise.
@@ -45,7 +45,7 @@ def cleaned(verifier: Verifier, claim: Outcome, monitor: Monitor | None = None) 
     if not 0 < largest(ray) < np.inf:
         return replace(claim, ray=None)
     ray = ray / np.exp2(np.ceil(np.log2(largest(ray))))
-    if verifier.ray_errors(status, ray).as_proof <= ROUNDING:
+    if verifier.ray_errors(status, ray).as_proof <= CLEAN:
         return replace(claim, ray=ray)
     units = verifier.units
     effect = np.abs(ray) * (units.row_size if status is Status.INFEASIBLE else units.col_size)
@@ -54,11 +54,15 @@ def cleaned(verifier: Verifier, claim: Outcome, monitor: Monitor | None = None) 
     rays = [np.where(mask, ray, 0.0) for mask in masks.values()]
     errors = [verifier.ray_errors(status, ray) for ray in rays]
     ray, error = min(zip(rays, errors, strict=True), key=lambda p: (p[1].as_proof, max(p[1])))
-    if error.as_proof > ROUNDING and max(error) <= PROMISING:
-        with suppress(LinearSolverError, MemoryError, Stopped):
-            projected = _projected(verifier, status, ray, Aside(monitor or Monitor()))
-            if verifier.ray_errors(status, projected).as_proof < error.as_proof:
-                ray = projected
+    promising = [each for each, its in zip(rays, errors, strict=True) if max(its) <= PROMISING]
+    with suppress(LinearSolverError, MemoryError, Stopped):
+        # The sparsest has the least noise, and the fullest may hold small entries that matter.
+        for candidate in promising[-1:] + promising[:-1][:1]:
+            if error.as_proof <= CLEAN:
+                break
+            projected = _projected(verifier, status, candidate, Aside(monitor or Monitor()))
+            if (after := verifier.ray_errors(status, projected)).as_proof < error.as_proof:
+                ray, error = projected, after
     return replace(claim, ray=ray)
 
 

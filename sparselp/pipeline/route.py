@@ -2,22 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Protocol
-
+from sparselp.methods.context import Context
 from sparselp.monitor import Monitor
+from sparselp.options import Options
 from sparselp.outcome import Outcome
 from sparselp.pipeline.cleaning import cleaned
-from sparselp.problem import Problem
+from sparselp.pipeline.running import run_method
 from sparselp.transform.normalisation import Normalisation
 from sparselp.transform.presolve import Presolve
 from sparselp.transform.scaling import Scaling
+from sparselp.transform.shrinking import Transform
 from sparselp.verify import Verifier
-
-
-class Transform(Protocol):
-    problem: Problem
-
-    def undo(self, outcome: Outcome) -> Outcome: ...
 
 
 class Route:
@@ -46,9 +41,14 @@ class Route:
         self._last: tuple[Outcome, Outcome] | None = None
         self._judged: tuple[Outcome, float] | None = None
 
-    def apply(self, point: Outcome) -> Outcome:
-        """A point of the problem as given, as one of ``problem``. Only without presolve."""
-        return self.scaling.apply(self._normalisation.apply(point))
+    def run(self, method: str, options: Options) -> Outcome:
+        """What a method makes of ``problem``. A start carries over only without presolve."""
+        start = None
+        if (given := options.start) is not None:
+            start = Outcome(given.status, given.x, given.row_dual, given.col_dual)
+            start = self.scaling.apply(self._normalisation.apply(start))
+        context = Context(options, self._monitor, self.error, start=start, undo=self.undo)
+        return run_method(method, self.problem, context, self.scaling if options.presolve else None)
 
     def undo(self, outcome: Outcome) -> Outcome:
         """An outcome of ``problem``, as one of the problem as given."""

@@ -14,12 +14,12 @@ from sparselp.monitor import Monitor, Stopped
 from sparselp.options import Options
 from sparselp.outcome import Outcome
 from sparselp.pipeline.attempt import Attempt
+from sparselp.pipeline.running import NEWTON_METHODS
 from sparselp.problem import Problem, rechecked
 from sparselp.result import Result, Status
 from sparselp.verify import Verifier, crossed_bounds
 from sparselp.verify.products import precise_dot
 
-NEWTON_METHODS = ("primal-dual", "karmarkar")
 SUMMARIES = {
     Status.OPTIMAL: "Optimal, verified on the problem as given",
     Status.INFEASIBLE: "Infeasible",
@@ -59,29 +59,29 @@ def solve(problem: Problem, **options: Any) -> Result:
 
 
 def _best_outcome(verifier: Verifier, options: Options, monitor: Monitor) -> tuple[Outcome, str]:
-    problem = verifier.problem
-    plans = list(_plans(options))
-    if crossed := crossed_bounds(problem):
-        return Outcome.without_point(problem, Status.INFEASIBLE, crossed), plans[0].method_name
-    tried: list[tuple[Outcome, str]] = []
+    problem, tried = verifier.problem, list[tuple[Outcome, str]]()
     presolve_mattered = False
-    for plan in plans:
-        if tried and plan.method_name == tried[-1][1] and not presolve_mattered:
+    for plan in _plans(options):
+        method = "primal-dual" if plan.method == "auto" else plan.method_name
+        if crossed := crossed_bounds(problem):
+            return Outcome.without_point(problem, Status.INFEASIBLE, crossed), method
+        if not presolve_mattered and any(method == earlier for _, earlier in tried):
             continue
         if tried:
-            presolve = "with" if plan.presolve else "without"
-            monitor.note(f"Unproven so far: trying {plan.method_name} {presolve} presolve")
+            monitor.note(f"Unproven so far: trying {method} without presolve")
         try:
             attempt = Attempt(verifier, plan, monitor)
-            # An LP on which an attempt has failed is delicate, and its rays deserve distrust.
-            outcome = attempt.confirmed(attempt.outcome()) if tried else attempt.outcome()
-            presolve_mattered = attempt.used_presolve
+            outcome, method = attempt.outcome(), attempt.method
+            presolve_mattered |= attempt.used_presolve
         except Stopped as stop:
             outcome = Outcome.without_point(problem, stop.status)
+        if tried and outcome.status.proven:
+            # An LP on which an attempt has failed is delicate, and its rays deserve distrust.
+            outcome = attempt.settler.confirmed(outcome)
         if outcome.status.proven:
-            return outcome, plan.method_name
-        tried.append((outcome, plan.method_name))
-        if outcome.status.stopped or attempt.refused:
+            return outcome, method
+        tried.append((outcome, method))
+        if outcome.status.stopped or (attempt.refused and method != "simplex"):
             break
     best, method = min(tried, key=lambda pair: verifier.error(pair[0]))
     return replace(best, status=outcome.status), method
@@ -89,17 +89,18 @@ def _best_outcome(verifier: Verifier, options: Options, monitor: Monitor) -> tup
 
 def _plans(options: Options) -> Iterator[Options]:
     """What to try until something is proved. Only ``auto`` ever changes method."""
-    if options.basis is not None:
-        yield replace(options, method="simplex", presolve=False)
+    if options.basis is not None or options.start is not None:
+        yield replace(options, method="pdhg" if options.start else "simplex", presolve=False)
         return
-    if options.start is not None:
-        yield replace(options, method="pdhg", presolve=False)
-        return
-    first = replace(options, method="primal-dual") if options.method == "auto" else options
-    yield first
-    if options.presolve:
-        yield replace(first, presolve=False)
-    if options.method == options.linear_solver == "auto" and options.crossover is not False:
+    may_switch = (
+        options.method == options.linear_solver == "auto" and options.crossover is not False
+    )
+    # A callback and a count of iterations are written for one method.
+    may_race = may_switch and options.callback is None and options.max_iterations is None
+    method = "primal-dual" if options.method == "auto" else options.method
+    yield options if may_race or method is options.method else replace(options, method=method)
+    yield replace(options, method=method, presolve=False)
+    if may_switch:
         yield replace(options, method="simplex", presolve=False)
 
 

@@ -7,8 +7,8 @@ The error of an equation is what remains after the rounding of its terms, divide
 
 Terms are credible up to a fixed multiple of the unit. So a row of huge terms is excused its own
 rounding and no more, and a point cannot hide its errors by running along a ray. In a huge point
-rounding itself could hide a real error, so it excuses only a small share of the unit, unless the
-point is known to be the rounding of an exact solution.
+rounding itself could hide a real error, so the whole error must also be small beside the credible
+size, unless the point is known to be the rounding of an exact solution.
 """
 
 from typing import Any
@@ -32,8 +32,8 @@ CREDIBLE_UNITS = cython.declare(cython.double, 1e3)
 CREDIBLE_DATA = cython.declare(cython.double, 1e6)
 # People also read errors against 1. So a larger unit gives way to that, down to this share.
 FINEST_SHARE = cython.declare(cython.double, 1e-4)
-# Rounding of more than this share of a unit could hide a real contradiction.
-BLUR = cython.declare(cython.double, 1e-2)
+# A sum whose rounding may exceed this share of a unit is taken again in higher precision.
+BLUR = cython.declare(cython.double, 1e-6)
 # An objective of zero is compared with this share of a unit of cost times a unit of bound.
 LEAST_OBJECTIVE = cython.declare(cython.double, 1e-2)
 # Rounding may move the objective by this many tolerances before it needs confirming.
@@ -80,7 +80,7 @@ class PointJudge:
     cost_unit: cython.double
     typical_bound: cython.double
     typical_cost: cython.double
-    blur: cython.double
+    exact: cython.bint
     # Running results: the largest errors, and the sums that make up the gap.
     primal: cython.double
     dual: cython.double
@@ -119,7 +119,7 @@ class PointJudge:
             sums[2 * rows + i] = _admissible(y, self.row_lower[i], self.row_upper[i])
         self.primal = self.dual = self.objective = self.moved_objective = 0.0
         self.slackness = self.difference = self.raw_difference = self.objective_terms = 0.0
-        self.blur = INFINITY if exact else BLUR
+        self.exact = exact
         self._judge_columns(x, col_dual, sums)
         if self.parts is not None:
             self._join_parts(memory[: 2 * rows])
@@ -161,11 +161,13 @@ class PointJudge:
             # A chain of rows that forces columns to their bounds can need multipliers of any size.
             # An iterate that runs away along a ray has the ray's columns far from their bounds.
             unit, rounding = self.cost_unit * self.col_size[j], ROUNDING * terms
-            if x[j] != lower and x[j] != upper and rounding > BLUR * unit:
-                if precise is None:
-                    precise = precise_product(self.problem.A, sums[2 * rows :], True)[0]
-                residual = cost - z - precise[j]
-                rounding = min(rounding, ROUNDING * fabs(cost) + self.blur * unit)
+            if x[j] != lower and x[j] != upper and not self.exact:
+                if rounding > BLUR * unit:
+                    if precise is None:
+                        precise = precise_product(self.problem.A, sums[2 * rows :], True)[0]
+                    residual = cost - z - precise[j]
+                whole = fabs(residual) - ROUNDING * fabs(cost)
+                self.dual = _worse(self.dual, whole / (CREDIBLE_UNITS * unit))
             error = _shrunk(residual, rounding)
             if error != 0.0:
                 self.dual = _worse(self.dual, fabs(error) / _scale(terms, unit, self.typical_cost))
@@ -191,8 +193,10 @@ class PointJudge:
                 unit = self.bound_unit * self.row_size[i]
                 scale = _scale(terms, unit, self.typical_bound)
                 excess = max(lower - activity, activity - upper)
-                excess -= min(rounding, ROUNDING * fabs(activity) + self.blur * unit)
-                self.primal = _worse(self.primal, excess / scale)
+                self.primal = _worse(self.primal, (excess - rounding) / scale)
+                if not self.exact:
+                    excess -= ROUNDING * fabs(activity)
+                    self.primal = _worse(self.primal, excess / (CREDIBLE_UNITS * unit))
             if y != 0.0:
                 slack = activity - (lower if y > 0 else upper)
                 self.slackness += fabs(y * _shrunk(slack, rounding))

@@ -49,13 +49,16 @@ def farkas_errors(lp: Problem, units: Units, ray: ConstDoubles, parts: Parts | N
     upper: ConstDoubles = lp.col_upper
     col_size: ConstDoubles = units.col_size
     unit: cython.double = units.bound
-    shown = size = leak = reach = 0.0
+    shown: cython.double = 0.0
+    size: cython.double = 0.0
+    leak: cython.double = 0.0
+    reach: cython.double = 0.0
     for j in range(product.shape[0]):
         if product[j] == 0.0:
             continue
         bound, origin = upper[j] if product[j] > 0 else lower[j], min(max(0.0, lower[j]), upper[j])
         # A product that is mere rounding must not lean on a bound that stands for "none".
-        remote = fabs(bound - origin) * col_size[j] > REMOTE * unit
+        remote: cython.bint = fabs(bound - origin) * col_size[j] > REMOTE * unit
         if isinf(bound) or (remote and fabs(product[j]) <= ROUNDING * terms[j]):
             bound, leak = origin, max(leak, fabs(product[j]) / terms[j])
             reach = max(reach, fabs(product[j]) / col_size[j])
@@ -80,7 +83,9 @@ def recession_errors(
     lower: ConstDoubles = lp.col_lower
     upper: ConstDoubles = lp.col_upper
     sign: cython.double = 1.0 if lp.maximize else -1.0
-    gain = size = leak = reach = 0.0
+    gain: cython.double = 0.0
+    size: cython.double = 0.0
+    leak = reach = 0.0
     for j in range(ray.shape[0]):
         if ray[j] != 0.0:
             gain += sign * c[j] * ray[j]

@@ -215,12 +215,16 @@ class Units:
         unit = self._quantile(BOUNDS, top + 1, 0.1)
         # Where even the smallest bounds agree in their leading digits, the rest are the data.
         centre = _octave(unit)
+        near, count, fullest = 0.0, 0.0, centre
         for octave in range(max(centre - GULF // 2, self.first), min(centre + GULF // 2, self.end)):
-            if self.tally[RAW_BOUNDS + octave]:
-                most = self.extremes[2 * octave + 1]
-                spread = most - 1 / self.extremes[2 * octave]
-                if NOISE * most < spread < ldexp(most, -GULF - 4):
-                    unit = min(unit, ldexp(1.0, _octave(spread) - 1023))
+            near += self.tally[RAW_BOUNDS + octave]
+            if self.tally[RAW_BOUNDS + octave] > count:
+                fullest, count = octave, self.tally[RAW_BOUNDS + octave]
+        if count > 0.9 * near:
+            most = self.extremes[2 * fullest + 1]
+            spread = most - 1 / self.extremes[2 * fullest]
+            if NOISE * most < spread < ldexp(most, -GULF - 4):
+                unit = min(unit, ldexp(1.0, _octave(spread) - 1023))
         return unit
 
     @cython.cfunc

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from functools import partial
+
+from sparselp.arrays import Vector
 from sparselp.linalg.newton import LinearSolverError
 from sparselp.linalg.select import newton_system
 from sparselp.methods.context import Context
@@ -30,6 +33,10 @@ def run(problem: Problem, context: Context) -> Outcome:
     )
     progress = Progress(form, point, system, context)
     now, vector_work = point.measure(), 2 * form.A.nnz + BOUND_WORK * point.size
+
+    def users_point(final: Outcome | None) -> Vector:
+        return context.undo(final or form.outcome(Status.INACCURATE, *point.snapshot())).x.copy()
+
     try:
         while (outcome := progress.verdict(now, stepper.direction)) is None:
             monitor.spend(vector_work)
@@ -43,6 +50,7 @@ def run(problem: Problem, context: Context) -> Outcome:
             monitor.record(
                 **now._asdict(),
                 step=stepper.length,
+                x=None if context.auxiliary else partial(users_point, outcome),
                 inner_iterations=inner if "cg_iterations" in monitor.counts else None,
             )
             if outcome:

@@ -1,0 +1,49 @@
+"""Run one method on one LP, and turn whatever goes wrong into an outcome."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from sparselp.linalg.newton import LinearSolverError
+from sparselp.methods import method_named
+from sparselp.methods.context import Context, Method
+from sparselp.monitor import Stopped
+from sparselp.outcome import Outcome
+from sparselp.pipeline.trivial import solve_by_inspection
+from sparselp.problem import Problem
+from sparselp.result import Status
+from sparselp.transform.scaling import Scaling
+from sparselp.transform.shrinking import shrink
+
+# These factor a Newton system in each iteration.
+NEWTON_METHODS = ("primal-dual", "karmarkar")
+
+
+def run_method(name: str, problem: Problem, context: Context, unscaled: Scaling | None) -> Outcome:
+    """With ``unscaled``, the scaling that made ``problem``, the LP may first be made smaller."""
+    try:
+        if unscaled is not None and (name in NEWTON_METHODS or name == "pdhg"):
+            return _run_shrunk(name, unscaled, context)
+        return _run(method_named(name), problem, context)
+    except Stopped as stop:
+        return Outcome.without_point(problem, stop.status)
+    except (LinearSolverError, MemoryError) as failure:
+        return Outcome.without_point(problem, Status.INACCURATE, str(failure) or "out of memory")
+
+
+def _run(method: Method, problem: Problem, context: Context) -> Outcome:
+    return method(problem, context) if problem.A.data.size else solve_by_inspection(problem)
+
+
+def _run_shrunk(name: str, scaling: Scaling, context: Context) -> Outcome:
+    factors = name in NEWTON_METHODS and context.options.linear_solver not in ("cg", "amg")
+    with context.monitor.phase("presolve"):
+        smaller = shrink(scaling, context.monitor, factors)
+    if smaller is None:
+        return _run(method_named(name), scaling.problem, context)
+    inner = replace(
+        context,
+        error=lambda found: context.error(smaller.undo(found)),
+        undo=lambda found: context.undo(smaller.undo(found)),
+    )
+    return smaller.undo(_run(method_named(name), smaller.problem, inner))
