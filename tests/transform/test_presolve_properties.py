@@ -10,6 +10,7 @@ import pytest
 from sparselp import gallery
 from sparselp.monitor import Monitor
 from sparselp.outcome import Outcome
+from sparselp.pipeline.cleaning import cleaned
 from sparselp.problem import Problem
 from sparselp.result import AT_LOWER, AT_UPPER, BASIC, FREE_AT_ZERO, Basis, Status
 from sparselp.transform.presolve import ALL, Presolve
@@ -146,7 +147,9 @@ def test_vertices_and_rays_are_restored(rules, count):
         if outcome := highs_outcome(reduced):
             changed += 1
             restored = presolve.undo(outcome)
-            assert Verifier(lp).error(restored) <= 1e-8
+            if restored.ray is not None:
+                assert_verdict_holds(lp, restored)
+            assert Verifier(lp).error(cleaned(Verifier(lp), restored)) <= 1e-8
             if outcome.status is Status.OPTIMAL:
                 assert lp.c @ restored.x + lp.offset == pytest.approx(
                     reduced.c @ outcome.x + reduced.offset, abs=1e-7

@@ -126,6 +126,8 @@ class Model(Matrix):
         bound: cython.double = line.bound[side]
         if isinf(bound):
             return True
+        if not line.locks[side]:
+            return False
         k: Index
         for k in range(line.size):
             row: Index = line.entries[k].line
@@ -133,15 +135,14 @@ class Model(Matrix):
             row_side: cython.int = across(side, a)
             limit: cython.double = self.lines[row].bound[row_side]
             terms: SumPointer = activity(self, row, 1 - row_side)
-            if terms.infinite > 1 or isinf(limit):
+            term: cython.double = a * line.bound[1 - side]
+            if terms.infinite > (fabs(term) == INFINITY) or isinf(limit):
                 continue
-            rest: Sum = without(terms, a * line.bound[1 - side])
+            rest: Sum = without(terms, term)
             slack: cython.double = -outward(row_side) * (
                 beyond(cython.address(rest), limit) + a * bound
             )
-            if not rest.infinite and slack <= rounding(
-                rest.gross + fabs(limit) + self.lines[row].doubt
-            ):
+            if slack <= rounding(rest.gross + fabs(limit) + self.lines[row].doubt):
                 return True
         return False
 

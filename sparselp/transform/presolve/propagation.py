@@ -157,13 +157,18 @@ class Bounds:
         terms: Sum = self._extreme(line, 1 - side, 1)
         if terms.infinite > 1:
             return
+        slack: cython.double = -outward(side) * beyond(cython.address(terms), limit)
         k: Index
         for k in range(line.size):
             entry: Entry = line.entries[k]
             slot: cython.size_t = self._slot(entry.line, across(side, entry.value))
-            rest: Sum = without(cython.address(terms), entry.value * self.known[slot ^ 1])
-            if rest.infinite:
+            term: cython.double = entry.value * self.known[slot ^ 1]
+            if terms.infinite and not isinf(term):
                 continue
+            # Most terms cannot use up the slack even at their best bound so far.
+            if not terms.infinite and fabs(entry.value * self.best[slot] - term) <= slack:
+                continue
+            rest: Sum = without(cython.address(terms), term)
             room: cython.double = -beyond(cython.address(rest), limit)
             if fabs(room) < CANCELLATION * rest.gross:
                 room += outward(side) * rounding(rest.gross)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from dataclasses import replace
 
 import numpy as np
 
@@ -51,7 +50,7 @@ class Presolve:
             outcome.x, outcome.row_dual, outcome.col_dual, outcome.basis, False
         )
         ray = None if outcome.ray is None else self._undo_ray(outcome.status, outcome.ray)
-        return replace(outcome, x=x, row_dual=y, col_dual=z, ray=ray, basis=basis)
+        return Outcome(outcome.status, x, y, z, ray, basis, outcome.message, outcome.exact)
 
     def _undo_ray(self, status: Status, ray: Vector) -> Vector:
         lp, reduced = self._original, self.problem
@@ -72,4 +71,5 @@ class Presolve:
 
 
 def _sizes(problem: Problem) -> str:
-    return f"{problem.shape[0]} rows, {problem.shape[1]} columns, {problem.A.nnz} nonzeros"
+    rows, cols, nonzeros = problem.row_lower.size, problem.c.size, problem.A.data.size
+    return f"{rows} rows, {cols} columns, {nonzeros} nonzeros"

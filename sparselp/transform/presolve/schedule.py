@@ -1,12 +1,11 @@
 # cython: boundscheck=False
 """The rules, the order they run in, and when to stop."""
 
-from collections import Counter
 from collections.abc import Callable, Collection
 from typing import Any, TypeAlias
 
 import cython
-from cython.cimports.sparselp.cdefs import Index
+from cython.cimports.sparselp.cdefs import DoublePointer, Index
 from cython.cimports.sparselp.transform.presolve.model import Model
 
 from sparselp.monitor import Monitor
@@ -49,9 +48,10 @@ ALL = LOCAL + SWEEPING
 
 # The share of the rows or columns that must go before a sweep is repeated: a small one if the
 # sweep itself removed that share last time, and a large one if it did not.
-AFTER_SUCCESS = 0.01
-AFTER_FAILURE = 0.2
-MAX_ROUNDS = 10
+AFTER_SUCCESS = cython.declare(cython.double, 0.01)
+AFTER_FAILURE = cython.declare(cython.double, 0.2)
+MAX_ROUNDS = cython.declare(cython.int, 10)
+CHANGES_PER_CHECK = cython.declare(cython.Py_ssize_t, 4096)
 
 
 @cython.final
@@ -61,49 +61,60 @@ class Schedule:
 
     _model: Model
     _monitor: Any
-    _local: list
-    _sweeping: list
-    removed = cython.declare(object, visibility="readonly")
+    _local: tuple
+    _sweeping: tuple
+    _settled: cython.Py_ssize_t  # how many changes the local rules have seen
+    _checked: cython.Py_ssize_t  # how many there were at the monitor's last check
+    removed = cython.declare(dict, visibility="readonly")
 
     def __init__(self, model: Model, rules: Collection[Rule], monitor: Monitor) -> None:
-        self._model, self._monitor = model, monitor
-        self._local = [rule for rule in LOCAL if rule in rules]
-        self._sweeping = [rule for rule in SWEEPING if rule in rules]
-        self.removed = Counter()
+        self._model, self._monitor, self.removed = model, monitor, {}
+        self._local, self._sweeping = LOCAL, SWEEPING
+        if rules is not ALL:
+            self._local = tuple([rule for rule in LOCAL if rule in rules])
+            self._sweeping = tuple([rule for rule in SWEEPING if rule in rules])
 
     def run(self) -> None:
         """Raises ``Verdict`` if a rule finds that there is no optimum."""
         model: Model = self._model
+        self._monitor.check()
         self._settle()
-        due = dict.fromkeys(self._sweeping, (model.end, model.end))
-        for _ in range(MAX_ROUNDS):
-            for rule, (due_rows, due_cols) in due.items():
-                rows, cols = model.rows_left, model.cols_left
-                if rows < due_rows or cols < due_cols:
-                    self._apply(rule)
+        # For each sweep, the numbers of rows and of columns below which it is due.
+        due = cython.cast(DoublePointer, model.allocate(16 * len(SWEEPING)))
+        turn: cython.int
+        k: cython.Py_ssize_t
+        for turn in range(MAX_ROUNDS):
+            for k in range(len(self._sweeping)):
+                rows: Index = model.rows_left
+                cols: Index = model.cols_left
+                if turn == 0 or rows < due[2 * k] or cols < due[2 * k + 1]:
+                    if rows + cols + model.nonzeros > CHANGES_PER_CHECK:
+                        self._monitor.check()
+                    self._apply(self._sweeping[k])
                     self._settle()
-                    keep = 1 - AFTER_SUCCESS
+                    keep: cython.double = 1 - AFTER_SUCCESS
                     if model.rows_left >= keep * rows and model.cols_left >= keep * cols:
                         keep = 1 - AFTER_FAILURE
-                    due[rule] = keep * rows, keep * cols
+                    due[2 * k], due[2 * k + 1] = keep * rows, keep * cols
 
     @cython.cfunc
     def _settle(self) -> None:
         model: Model = self._model
-        progress: cython.bint = True
-        while progress:
-            self._monitor.check()
-            progress = False
-            for number, rule in enumerate(self._local):
+        number: cython.int
+        while self._settled < model.row_log.length + model.col_log.length:
+            self._settled = model.row_log.length + model.col_log.length
+            if self._settled > self._checked + CHANGES_PER_CHECK:
+                self._checked = self._settled
+                self._monitor.check()
+            for number in range(len(self._local)):
                 model.reader = number  # which keeps the rule's place in the logs
-                progress |= self._apply(rule)
+                self._apply(self._local[number])
 
     @cython.cfunc
-    def _apply(self, rule: Rule) -> cython.bint:
+    def _apply(self, rule: Rule) -> None:
         model: Model = self._model
         before: Index = model.rows_left + model.cols_left
         rule(model)
         count: Index = before - model.rows_left - model.cols_left
         if count:
-            self.removed[rule] += count
-        return count > 0
+            self.removed[rule] = self.removed.get(rule, 0) + count
