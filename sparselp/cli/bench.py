@@ -33,8 +33,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--solvers",
         default=DEFAULT_SOLVERS,
         metavar="NAME[:KEY=VALUE]...,...",
-        help="our methods, highs, highs-simplex, highs-ipx, highs-hipo, highs-pdlp, clarabel or "
-        "gurobi, each with its options (default: %(default)s)",
+        help="our methods, highs, highs-simplex, highs-ipx, highs-hipo, highs-pdlp, clarabel, "
+        "ortools-pdlp, ortools-glop, gurobi or copt, each with its options (default: %(default)s)",
     )
     add(
         "--study",

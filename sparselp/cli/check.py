@@ -9,15 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-import sparselp
 from sparselp.arrays import Vector
 from sparselp.cli.console import INTERRUPTED, PROVEN, UNPROVEN, show_facts, show_json
 from sparselp.cli.files import add_model_arguments, locate, read_model
 from sparselp.formats.solution import Solution, read_solution
 from sparselp.formats.solution.reader import FORMATS
-from sparselp.problem import Problem
+from sparselp.outcome import Outcome
+from sparselp.pipeline.claims import objective_error, ray_error
+from sparselp.pipeline.solve import solve
 from sparselp.result import Result, Status
 from sparselp.verify import Verifier, crossed_bounds
+from sparselp.verify.products import precise_dot
+
+BLURRED = "the point is so large that rounding could hide an error"
 
 
 class Finding(NamedTuple):
@@ -44,21 +48,20 @@ def run(args: argparse.Namespace) -> int:
         raise ValueError("only one of the two files can be standard input")
     problem = read_model(args)
     solution = read_solution(problem, locate(args.solution))
-    objective = None
+    verifier, objective = Verifier(problem), None
     findings: list[Finding] = []
     if solution.x is not None and solution.status is not Status.INFEASIBLE:
-        with np.errstate(all="ignore"):
-            objective = float(problem.c @ solution.x) + problem.offset
-        findings += _judge_point(problem, solution, solution.x, objective, args.tol)
+        objective = precise_dot(problem.c, solution.x) + problem.offset
+        findings += _judge_point(verifier, solution, solution.x, objective, args.tol)
     claim = solution.status if solution.status and solution.status.proven else None
     if args.solve:
-        result = sparselp.solve(problem, crossover=True)
+        result = solve(problem, crossover=True)
         if result.status is Status.INTERRUPTED:
             return INTERRUPTED
         claim = claim or Status.OPTIMAL
-        findings.append(_against_our_answer(result, claim, objective))
+        findings.append(_against_our_answer(verifier, result, claim, solution.x))
     elif claim:
-        findings += _judge_proof(problem, solution, claim)
+        findings += _judge_proof(verifier, solution, claim, args.tol)
     if not findings:
         findings.append(Finding("feasibility", math.inf, "the file holds no point"))
 
@@ -78,55 +81,64 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _judge_point(
-    problem: Problem, solution: Solution, x: Vector, objective: float, tol: float
+    verifier: Verifier, solution: Solution, x: Vector, objective: float, tol: float
 ) -> Iterator[Finding]:
-    verifier = Verifier(problem)
+    error, detail = verifier.feasibility_error(x), ""
     # Only a duality gap keeps a point from hiding its errors behind huge terms.
-    has_gap = solution.status is Status.OPTIMAL and solution.row_dual is not None
-    error = verifier.primal_residual(x) if has_gap else verifier.feasibility_error(x)
-    yield Finding("feasibility", error, "" if error <= tol else _worst_violation(problem, x))
+    if error > tol and solution.status is Status.OPTIMAL and solution.row_dual is not None:
+        error, detail = verifier.feasibility_error(x, exact=True), BLURRED
+    yield Finding("feasibility", error, detail if error <= tol else _worst_violation(verifier, x))
     if solution.objective is not None and solution.status is not Status.UNBOUNDED:
-        stated = f"the file says {solution.objective:.12g}"
-        yield Finding("stated objective", _distance(solution.objective, objective), stated)
+        error = objective_error(verifier, solution.objective, objective, verifier.problem.offset)
+        yield Finding("stated objective", error, f"the file says {solution.objective:.12g}")
 
 
-def _judge_proof(problem: Problem, solution: Solution, claim: Status) -> Iterator[Finding]:
-    verifier = Verifier(problem)
+def _judge_proof(
+    verifier: Verifier, solution: Solution, claim: Status, tol: float
+) -> Iterator[Finding]:
+    problem = verifier.problem
     x, y, z, ray = solution.x, solution.row_dual, solution.col_dual, solution.ray
     if claim is Status.OPTIMAL and x is not None and y is not None and z is not None:
-        residuals = verifier.residuals(x, y, z)
-        yield Finding("dual feasibility", residuals.dual)
-        yield Finding("duality gap", residuals.gap)
+        plain, excused = (verifier.residuals(x, y, z, exact)[1:] for exact in (False, True))
+        for name, error, least in zip(
+            ("dual feasibility", "duality gap"), plain, excused, strict=True
+        ):
+            yield Finding(name, least, BLURRED) if least <= tol < error else Finding(name, error)
     elif claim is Status.INFEASIBLE and (crossing := crossed_bounds(problem)):
         yield Finding("crossed bounds", 0.0, crossing)
-    elif claim is Status.INFEASIBLE and ray is not None:
-        yield Finding("infeasibility ray", verifier.farkas_error(ray))
-    elif claim is Status.UNBOUNDED and x is not None and ray is not None:
-        yield Finding("improving ray", verifier.recession_error(ray))
+    elif ray is not None and (
+        claim is Status.INFEASIBLE or claim is Status.UNBOUNDED and x is not None
+    ):
+        name = "infeasibility ray" if claim is Status.INFEASIBLE else "improving ray"
+        yield Finding(name, ray_error(verifier, Outcome.without_point(problem, claim, ray=ray)))
     else:
         yield Finding("status", math.inf, f"the file says {claim} without proof; try --solve")
 
 
-def _against_our_answer(result: Result, claim: Status, objective: float | None) -> Finding:
+def _against_our_answer(
+    verifier: Verifier, result: Result, claim: Status, x: Vector | None
+) -> Finding:
     if result.status is not claim:
         return Finding("status", math.inf, f"our solve ends {result.status}, not {claim}")
     if claim is not Status.OPTIMAL:
         return Finding("status", 0.0, f"our solve ends {claim} too")
-    error = math.inf if objective is None else _distance(objective, result.objective)
+    c, error = verifier.problem.c, math.inf
+    if x is not None:
+        error = objective_error(verifier, precise_dot(c, x), precise_dot(c, result.x))
     return Finding("optimality", error, f"the optimum is {result.objective:.12g}")
 
 
-def _distance(value: float, reference: float) -> float:
-    return abs(value - reference) / (1 + abs(reference))
-
-
 @np.errstate(all="ignore")
-def _worst_violation(problem: Problem, x: Vector) -> str:
+def _worst_violation(verifier: Verifier, x: Vector) -> str:
+    problem, units = verifier.problem, verifier.units
     values = np.append(problem.A @ x, x)
     lower = np.append(problem.row_lower, problem.col_lower)
     upper = np.append(problem.row_upper, problem.col_upper)
-    at = int((np.maximum(lower - values, values - upper) / (1 + np.abs(values))).argmax())
-    rows = problem.shape[0]
+    sizes = units.bound * np.append(units.row_size, 1 / units.col_size) + np.abs(values)
+    excess = np.maximum(lower - values, values - upper) / sizes
+    at, rows = int(excess.argmax()), problem.shape[0]
+    if excess[at] <= 0:
+        return BLURRED
     name = f"row {problem.row_name(at)}" if at < rows else f"column {problem.col_name(at - rows)}"
     return f"{name} is {values[at]:.12g}, outside [{lower[at]:.12g}, {upper[at]:.12g}]"
 

@@ -18,6 +18,7 @@ from typing import Any
 import sparselp
 from sparselp.options import METHODS, Options, require_choice
 from sparselp.outcome import Outcome
+from sparselp.pipeline.solve import solve
 from sparselp.problem import Problem
 from sparselp.study import peers
 
@@ -67,7 +68,7 @@ class Contestant:
         limits: dict[str, Any] = {"time_limit": time_limit, "threads": threads}
         if self.is_peer:
             return peers.solve(self.name, problem, **limits, **self.options)
-        solve, keywords = sparselp.solve, self._keywords()
+        keywords = self._keywords()
         start = perf_counter()
         result = solve(problem, **limits, **keywords)
         seconds = perf_counter() - start

@@ -20,7 +20,11 @@ from sparselp.study.datasets import SUFFIXES, Instance
 CHUNK_SIZE = 2**16
 TIMEOUT_SECONDS = 30
 # The pause before each further try of a download, which goes on from where the last one broke.
-RETRY_SECONDS = (0.2, 2.0)
+# A try that gets further than all before it starts the count anew.
+RETRY_SECONDS = (0.2, 2.0, 8.0)
+# A server may ask for a longer pause, and gets up to this.
+LONGEST_PAUSE_SECONDS = 60
+_PASSING_REFUSALS = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
 # Compression can make a tiny file larger than its text, but not by this much.
 WRAPPER_BYTES = 4096
 
@@ -52,7 +56,7 @@ def fetch_instance(
     partial = target.with_name(f"{instance.name}.part")
     # What an earlier run left may be of another file, so a second try starts afresh.
     for _ in range(1 + partial.exists()):
-        _download(url, partial, instance.bytes + WRAPPER_BYTES, progress)
+        _download(url, partial, instance, progress)
         intact = is_intact(partial, instance)
         if intact:
             _store(partial, target)
@@ -111,32 +115,48 @@ def _store(source: Path, target: Path) -> None:
                 shutil.copyfileobj(text, packed)
 
 
-def _download(url: str, partial: Path, limit: int, progress: Callable[[float], object]) -> None:
-    for pause in (*RETRY_SECONDS, None):
+def _download(
+    url: str, partial: Path, instance: Instance, progress: Callable[[float], object]
+) -> None:
+    pauses, furthest = iter(RETRY_SECONDS), _size(partial)
+    while True:
         try:
-            return _continue_download(url, partial, limit, progress)
+            return _continue_download(url, partial, instance, progress)
         except (OSError, HTTPException) as error:
             code = error.code if isinstance(error, HTTPError) else None
             if code == HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE:
                 return None  # nothing is left to send; the checksum will tell if that is so
-            if pause is None or (code and code < HTTPStatus.INTERNAL_SERVER_ERROR):
+            if _size(partial) > furthest:
+                pauses, furthest = iter(RETRY_SECONDS), _size(partial)
+            pause = next(pauses, None)
+            final = (
+                code and code < HTTPStatus.INTERNAL_SERVER_ERROR and code not in _PASSING_REFUSALS
+            )
+            if pause is None or final:
                 raise FetchError(f"{url}: {getattr(error, 'reason', error)}") from None
-            time.sleep(pause)
-    return None
+            asked = error.headers.get("Retry-After", "") if isinstance(error, HTTPError) else ""
+            time.sleep(
+                max(pause, min(float(asked), LONGEST_PAUSE_SECONDS)) if asked.isdecimal() else pause
+            )
+
+
+def _size(path: Path) -> int:
+    return path.stat().st_size if path.exists() else 0
 
 
 def _continue_download(
-    url: str, partial: Path, limit: int, progress: Callable[[float], object]
+    url: str, partial: Path, instance: Instance, progress: Callable[[float], object]
 ) -> None:
-    size = partial.stat().st_size if partial.exists() else 0
+    size, limit = _size(partial), instance.bytes + WRAPPER_BYTES
     request = Request(url, headers={"Range": f"bytes={size}-"} if size else {})
     with urlopen(request, timeout=TIMEOUT_SECONDS) as response:
         if response.status != HTTPStatus.PARTIAL_CONTENT:
             size = 0
-        total = size + (response.length or 0)
+        total, has_length = size + (response.length or 0), response.length is not None
         with partial.open("ab" if size else "wb") as file:
             while size <= limit and (chunk := response.read1(CHUNK_SIZE)):
                 size += file.write(chunk)
                 progress(size / max(size, total))
-    if size < min(total, limit):
+    # A reply without a length looks the same whether it is whole or cut. Only the checksum tells.
+    if size < min(total, limit) or not (has_length or size > limit or is_intact(partial, instance)):
         raise ConnectionError("the connection closed early")

@@ -77,6 +77,8 @@ class Supervisor:
         self._setup = (preload, limit, self.scratch, os.getpid())
         self._environment = os.environ | dict.fromkeys(_THREAD_VARIABLES, str(threads))
         self._environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
+        # A Dask worker sets this to return memory early, and so makes every allocation slow.
+        self._environment.pop("MALLOC_TRIM_THRESHOLD_", None)
         self._process: Any = None
 
     def run(self, job: Job) -> Ending:

@@ -47,34 +47,42 @@ class LocalVenue:
     def __init__(self, contestants: list[Contestant], conditions: Conditions) -> None:
         self._contestants = {contestant.label: contestant for contestant in contestants}
         self._conditions = conditions
-        self._supervisor = Supervisor(
-            partial(preload, contestants), conditions.threads, conditions.memory_limit
-        )
+        # OR-Tools brings a HiGHS library of its own, which may clash with highspy's in one process.
+        apart = [each for each in contestants if each.name.startswith("ortools-")]
+        groups = [[each for each in contestants if each not in apart], apart]
+        limits = conditions.threads, conditions.memory_limit
+        self._supervisors = [Supervisor(partial(preload, group), *limits) for group in groups]
+        self._supervisor_of = {each.label: self._supervisors[each in apart] for each in contestants}
 
     def audition(self) -> dict[str, dict[str, str]]:
         return {label: self._audition(each) for label, each in self._contestants.items()}
 
     def run(self, heats: list[Heat]) -> Iterator[list[Run]]:
-        machine, arrays = describe_machine(), self._supervisor.scratch / "problem.pickle"
+        reader = self._supervisors[0]
+        machine, arrays = describe_machine(), reader.scratch / "problem.pickle"
         for heat in heats:
             instance = heat.instance
-            reading = self._supervisor.run(partial(trial.stage_problem, instance, arrays))
+            reading = reader.run(partial(trial.stage_problem, instance, arrays))
             if reading.failure:
                 yield heat.lost(UNREADABLE, reading.message, machine=machine)
                 continue
             for label, repeat in heat.turns:
                 task = (self._contestants[label], arrays, instance.expected, self._conditions)
-                ending = self._supervisor.run(partial(trial.timed_solve, *task, monotonic()))
+                ending = self._supervisor_of[label].run(
+                    partial(trial.timed_solve, *task, monotonic())
+                )
                 facts = reading.facts | ending.facts
                 if ending.failure:
                     facts |= {"verdict": ending.failure, "message": ending.message}
                 yield [Run(instance.name, label, repeat, machine=machine, **facts)]
 
     def close(self) -> None:
-        self._supervisor.close()
+        for supervisor in self._supervisors:
+            supervisor.close()
 
     def _audition(self, contestant: Contestant) -> dict[str, str]:
-        ending = self._supervisor.run(partial(trial.audition, contestant, self._conditions.threads))
+        job = partial(trial.audition, contestant, self._conditions.threads)
+        ending = self._supervisor_of[contestant.label].run(job)
         if ending.failure:
             return {"absent": f"it fails on a trivial LP ({ending.message})"}
         return ending.facts

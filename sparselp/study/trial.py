@@ -7,16 +7,14 @@ import pickle
 import sys
 import warnings
 from collections.abc import Iterator
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from time import monotonic, perf_counter, process_time, sleep
 
-import numpy as np
 import psutil
 
 from sparselp import gallery
-from sparselp.arrays import largest
-from sparselp.outcome import Outcome
+from sparselp.pipeline.claims import objective_error, ray_error
 from sparselp.problem import Problem, derived
 from sparselp.result import Status
 from sparselp.study.contestants import Contestant
@@ -25,13 +23,12 @@ from sparselp.study.isolation import MEMORY_LIMIT, Stage
 from sparselp.study.peers import Answer
 from sparselp.study.records import REJECTED, SOLVED, Conditions
 from sparselp.verify import Verifier, crossed_bounds
+from sparselp.verify.products import precise_dot
 
 # Solvers look at the clock only now and then. Past this much grace, a run has hung.
 GRACE_FACTOR, GRACE_SECONDS = 1.1, 2.0
 # The warm-up LP takes milliseconds. A contestant that hangs on it is left out of the study.
 WARM_UP_SECONDS, AUDITION_SECONDS = 1.0, 60.0
-# An interior method's ray has noise in place of zeros. Any trimming of it that passes is a proof.
-RAY_CUTOFFS = (0.0, 1e-11, 1e-9, 1e-7)
 # New BLAS and OpenMP threads spin for a moment before they sleep, and would take a core.
 SETTLE_STEP_SECONDS, SETTLE_STEPS = 0.005, 60
 
@@ -105,14 +102,20 @@ def judge(
     if not status.proven:
         return str(status), outcome.message, verifier.error(outcome)
     if status is Status.OPTIMAL:
-        residuals = verifier.residuals(outcome.x, outcome.row_dual, outcome.col_dual)
-        value = float(problem.c @ outcome.x) + problem.offset
-        errors = residuals._asdict() | {"reported objective": _distance(answer.objective, value)}
+        # An answer does not say if it is exact, so all are excused the rounding of huge terms.
+        residuals = verifier.residuals(outcome.x, outcome.row_dual, outcome.col_dual, exact=True)
+        value = precise_dot(problem.c, outcome.x) + problem.offset
+        distance = partial(objective_error, verifier, constant=problem.offset)
+        errors = residuals._asdict() | {"reported objective": distance(answer.objective, value)}
         if isinstance(expected, float):
-            errors["objective"] = _distance(value, expected)
+            errors["objective"] = distance(value, expected)
+    elif status is Status.INFEASIBLE:
+        errors = {"ray": 0.0 if crossed_bounds(problem) else ray_error(verifier, outcome)}
     else:
-        evident = status is Status.INFEASIBLE and crossed_bounds(problem) is not None
-        errors = {"ray": 0.0 if evident else _ray_error(verifier, outcome)}
+        errors = {
+            "ray": ray_error(verifier, outcome),
+            "primal": verifier.feasibility_error(outcome.x),
+        }
     faults = [f"{name} error {size:.1e}" for name, size in errors.items() if not size <= tol]
     if faults and status is not Status.OPTIMAL and outcome.ray is None:
         faults = ["no ray"]
@@ -122,14 +125,6 @@ def judge(
     if faults:
         return REJECTED, f"claimed {status}, but: {', '.join(faults)}", max(errors.values())
     return SOLVED, "", max(errors.values())
-
-
-def _ray_error(verifier: Verifier, outcome: Outcome) -> float:
-    if outcome.ray is None:
-        return math.inf
-    size = np.abs(outcome.ray)
-    rays = (np.where(size < cut * largest(size), 0.0, outcome.ray) for cut in RAY_CUTOFFS)
-    return min(verifier.error(replace(outcome, ray=ray)) for ray in rays)
 
 
 def _warm_up(contestant: Contestant, threads: int) -> None:
@@ -154,10 +149,6 @@ def _peak_bytes() -> int:
 
     unit = 1 if sys.platform == "darwin" else 1024
     return unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-
-
-def _distance(value: float, reference: float) -> float:
-    return abs(value - reference) / (1 + abs(reference))
 
 
 def _finite(value: float) -> float | None:

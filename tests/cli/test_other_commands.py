@@ -86,3 +86,10 @@ def test_check_judges_each_claim(text, flag, verdict, failing, command):
 def test_check_names_the_worst_violation(command):
     Path("a.sol").write_text("x 3\ny 0\n")
     assert "row a is 3, outside [-inf, 1]" in command("check unbounded.lp a.sol").out
+
+
+def test_check_is_blind_to_neither_small_units_nor_a_large_constant(command):
+    Path("a.sol").write_text("x 3\ny 0")
+    for objective in ("2e-9 x + 1e-9 y", "2 x + y + 1e12"):
+        Path("a.lp").write_text(f"max\n {objective}\nst\n cap: x + y <= 4\nend")
+        assert command("check a.lp a.sol --solve --json").json["verdict"] == "rejected"

@@ -6,6 +6,7 @@ import hashlib
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -19,13 +20,19 @@ class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         server = self.server
         server.requests.append((self.path, self.headers["Range"]))
+        if server.refusals:
+            self.send_response(server.refusals.pop(0))
+            self.send_header("Retry-After", "3600")
+            self.end_headers()
+            return
         ranged = server.honours_ranges and self.headers["Range"]
         start = int(ranged.removeprefix("bytes=").rstrip("-")) if ranged else 0
         if server.body is None or start >= len(server.body):
             self.send_error(404 if server.body is None else 416)
             return
         self.send_response(206 if ranged else 200)
-        self.send_header("Content-Length", str(len(server.body) - start))
+        if server.tells_length:
+            self.send_header("Content-Length", str(len(server.body) - start))
         self.end_headers()
         self.wfile.write(server.body[start:][: server.breaks_after])
 
@@ -37,6 +44,7 @@ class Handler(BaseHTTPRequestHandler):
 def server(monkeypatch, tmp_path):
     server = HTTPServer(("127.0.0.1", 0), Handler)
     server.body, server.breaks_after, server.honours_ranges, server.requests = TEXT, None, True, []
+    server.refusals, server.tells_length = [], True
     server.url = f"http://127.0.0.1:{server.server_port}"
     digest = hashlib.sha256(TEXT).hexdigest()
     entry = datasets.Instance("toy", 12, 13, 53, len(TEXT), digest, f"{server.url}/public-toy.mps")
@@ -74,17 +82,35 @@ def test_a_set_is_downloaded_once(pack, server, capsys):
     assert main(["info", "netlib/toy"]) == 0
 
 
-def test_a_broken_download_resumes_even_in_a_later_run(server, capsys):
-    server.breaks_after = step = len(TEXT) // 5 + 1
+@pytest.mark.parametrize("tells_length", [True, False])
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_a_download_goes_on_while_it_makes_progress(tells_length, pack, server):
+    server.body, server.tells_length = pack(TEXT), tells_length
+    server.breaks_after = step = len(server.body) // 9 + 1
+    assert main(["fetch", "netlib", "--quiet"]) == 0
+    assert stored() == TEXT
+    assert [asked for _, asked in server.requests[1:]] == [
+        f"bytes={k * step}-" for k in range(1, 9)
+    ]
+
+
+def test_a_download_that_is_stuck_ends_and_resumes_in_a_later_run(server, capsys):
+    server.breaks_after, server.honours_ranges = 100, False
     assert main(["fetch", "netlib", "--quiet"]) == 2
     assert "closed early" in capsys.readouterr().err
     with pytest.raises(FileNotFoundError, match="sparselp fetch netlib"):
         stored()
+    server.breaks_after, server.honours_ranges = None, True
     assert main(["fetch", "netlib"]) == 0
-    assert stored() == TEXT
-    assert [asked for _, asked in server.requests[1:]] == [
-        f"bytes={k * step}-" for k in range(1, 5)
-    ]
+    assert (stored(), [asked for _, asked in server.requests[1:]]) == (TEXT, ["bytes=100-"] * 3)
+
+
+@pytest.mark.parametrize(("refusals", "status"), [([408, 429], 0), ([503] * 3, 2), ([403], 2)])
+def test_a_busy_server_is_given_time(refusals, status, server, monkeypatch):
+    pauses, server.refusals = [], list(refusals)
+    monkeypatch.setattr(fetch, "time", SimpleNamespace(sleep=pauses.append))
+    assert main(["fetch", "netlib", "--quiet"]) == status
+    assert pauses == [60] * (len(refusals) - bool(status))
 
 
 @pytest.mark.parametrize("left", [TEXT[:100], TEXT, b"junk", TEXT + b"junk"], ids=len)

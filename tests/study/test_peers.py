@@ -1,3 +1,6 @@
+import os
+import sys
+from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
@@ -6,9 +9,14 @@ import pytest
 from sparselp import Problem, Status, gallery
 from sparselp.outcome import Outcome
 from sparselp.study import peers
+from sparselp.study.contestants import parse_contestants
+from sparselp.study.isolation import Stage
+from sparselp.study.records import Conditions
+from sparselp.study.runner import LocalVenue
 from sparselp.study.trial import judge
 
 TINY = gallery.tiny_lps()
+WITH_RAYS = ["highs-simplex", "clarabel", "ortools-pdlp", "ortools-glop", "gurobi", "copt"]
 
 
 def installed(name):
@@ -29,21 +37,21 @@ def test_a_peers_optimum_comes_back_in_our_signs(name, lp, capfd):
     assert capfd.readouterr().out == ""
 
 
-@pytest.mark.parametrize("name", ["highs-simplex", "highs-ipx", "clarabel", "gurobi"])
+@pytest.mark.parametrize("name", ["highs-ipx", *WITH_RAYS])
 @pytest.mark.parametrize("lp", ["infeasible", "infeasible-maximisation", "infeasible-bounds"])
 def test_a_peers_farkas_ray_is_a_proof(name, lp):
     answer = peers.solve(installed(name), TINY[lp].problem, threads=1)
     assert judge(TINY[lp].problem, answer, "infeasible", 1e-6)[:2] == ("solved", "")
 
 
-@pytest.mark.parametrize("name", ["highs-simplex", "gurobi"])
+@pytest.mark.parametrize("name", WITH_RAYS)
 @pytest.mark.parametrize("lp", ["unbounded", "unbounded-maximisation"])
 def test_a_peers_improving_ray_is_a_proof(name, lp):
     answer = peers.solve(installed(name), TINY[lp].problem, threads=1)
     assert judge(TINY[lp].problem, answer, "unbounded", 1e-6)[:2] == ("solved", "")
 
 
-@pytest.mark.parametrize("name", ["highs", "clarabel", "gurobi"])
+@pytest.mark.parametrize("name", WITH_RAYS)
 def test_an_unknown_native_option_is_refused(name):
     with pytest.raises(ValueError, match="refuses the option colour=red"):
         peers.solve(installed(name), TINY["free"].problem, colour="red")
@@ -58,6 +66,36 @@ def test_highs_changes_its_thread_count_within_one_process():
 def test_highs_keeps_tiny_entries():
     problem = Problem([-1], [[1e-10]], -np.inf, 1e-10, 0, 5)
     assert peers.solve("highs-simplex", problem, presolve="off").outcome.row_dual[0] < 0
+
+
+def test_highs_keeps_its_default_for_a_matrix_without_tiny_entries(monkeypatch):
+    from sparselp.study.peers import highs
+
+    made, configured = [], highs._configured
+    monkeypatch.setattr(highs, "_configured", lambda o: made.append(configured(o)) or made[-1])
+    peers.solve("highs-simplex", TINY["free"].problem)
+    assert made[0].getOptionValue("small_matrix_value")[1] == 1e-9
+
+
+def test_an_improving_ray_does_not_make_an_infeasible_lp_unbounded():
+    problem = Problem([-1, 0], [[0, 1], [0, 1]], [2, -np.inf], [np.inf, 1])
+    assert peers.solve(installed("clarabel"), problem).outcome.status is Status.INFEASIBLE
+
+
+def loaded_modules():
+    yield Stage(
+        {"loaded": {"ortools", "highspy"} & set(sys.modules), "environment": dict(os.environ)}
+    )
+
+
+def test_runs_are_shielded_from_each_other_and_from_a_dask_worker(monkeypatch):
+    monkeypatch.setenv("MALLOC_TRIM_THRESHOLD_", "65536")
+    contestants = parse_contestants(["highs", installed("ortools-glop")])
+    with closing(LocalVenue(contestants, Conditions(10, None, 1, 1e-6))) as venue:
+        assert all("version" in facts for facts in venue.audition().values())
+        told = [supervisor.run(loaded_modules).facts for supervisor in venue._supervisors]
+    assert [facts["loaded"] for facts in told] == [{"highspy"}, {"ortools"}]
+    assert "MALLOC_TRIM_THRESHOLD_" not in told[0]["environment"]
 
 
 def test_the_false_optimum_of_highs_on_ganges_is_rejected(benchmark_lp):

@@ -19,7 +19,7 @@ from sparselp.study.peers.answer import Answer
 
 NAMES = (
     *("highs", "highs-simplex", "highs-ipx", "highs-hipo", "highs-pdlp"),
-    *("clarabel", "gurobi"),
+    *("clarabel", "ortools-pdlp", "ortools-glop", "gurobi", "copt"),
 )
 
 __all__ = ["NAMES", "Answer", "solve", "version"]

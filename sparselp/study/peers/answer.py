@@ -1,14 +1,17 @@
-"""What every contestant hands back, and the form of constraints that several peers need."""
+"""What every contestant hands back, and the steps that several peers need."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import scipy.sparse as sp
 
 from sparselp.arrays import Vector
 from sparselp.outcome import Outcome
+from sparselp.problem import Problem, derived
+from sparselp.result import Status
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +28,22 @@ class Answer:
     iterations: int
     phases: dict[str, float] = field(default_factory=dict)
     counts: dict[str, int] = field(default_factory=dict)
+
+
+def with_feasible_point(
+    run: Callable[[Problem, float | None], Answer], problem: Problem, time_limit: float | None
+) -> Answer:
+    """For a solver whose improving ray comes without a feasible point: solve for one at no cost."""
+    first = run(problem, time_limit)
+    if first.outcome.status is not Status.UNBOUNDED:
+        return first
+    left = None if time_limit is None else max(0.0, time_limit - first.seconds)
+    second = run(derived(problem, c=np.zeros_like(problem.c)), left)
+    outcome = second.outcome
+    if outcome.status is Status.OPTIMAL:
+        outcome = replace(first.outcome, x=outcome.x)
+    seconds, iterations = first.seconds + second.seconds, first.iterations + second.iterations
+    return Answer(outcome, np.nan, seconds, iterations)
 
 
 def one_sided(lower: Vector, upper: Vector) -> tuple[sp.csr_array, Vector, int]:

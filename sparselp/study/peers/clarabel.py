@@ -5,6 +5,7 @@ It has no bounds on variables, so those become rows too.
 
 from __future__ import annotations
 
+from functools import partial
 from time import perf_counter
 from typing import Any
 
@@ -15,12 +16,12 @@ import scipy.sparse as sp
 from sparselp.outcome import Outcome
 from sparselp.problem import Problem
 from sparselp.result import Status
-from sparselp.study.peers.answer import Answer, one_sided
+from sparselp.study.peers.answer import Answer, one_sided, with_feasible_point
 
-# DualInfeasible is missing because it comes with no feasible point, and so proves nothing.
 _STATUSES = {
     "Solved": Status.OPTIMAL,
     "PrimalInfeasible": Status.INFEASIBLE,
+    "DualInfeasible": Status.UNBOUNDED,
     "MaxTime": Status.TIME_LIMIT,
     "MaxIterations": Status.ITERATION_LIMIT,
 }
@@ -40,7 +41,12 @@ def solve(
 ) -> Answer:
     if crossover:
         raise ValueError("Clarabel has no crossover")
-    settings = _settings({"time_limit": time_limit, "max_threads": threads} | native_options)
+    options = {"max_threads": threads} | native_options
+    return with_feasible_point(partial(_run, options), problem, time_limit)
+
+
+def _run(options: dict[str, Any], problem: Problem, time_limit: float | None) -> Answer:
+    settings = _settings({"time_limit": time_limit} | options)
     rows, cols = problem.shape
     sign = -1.0 if problem.maximize else 1.0
     selector, b, equations = one_sided(
@@ -60,8 +66,9 @@ def solve(
     ending = str(solution.status)
     status = _STATUSES.get(ending, Status.INACCURATE)
     y, z = np.split(-(selector.T @ np.array(solution.z)), [rows])
-    ray = y if status is Status.INFEASIBLE else None
-    outcome = Outcome(status, np.array(solution.x), sign * y, sign * z, ray, message=ending)
+    x = np.array(solution.x)
+    ray = {Status.INFEASIBLE: y, Status.UNBOUNDED: x}.get(status)
+    outcome = Outcome(status, x, sign * y, sign * z, ray, message=ending)
     return Answer(outcome, sign * solution.obj_val + problem.offset, seconds, solution.iterations)
 
 

@@ -22,8 +22,9 @@ _STATUSES = {
     HighsModelStatus.kTimeLimit: Status.TIME_LIMIT,
     HighsModelStatus.kIterationLimit: Status.ITERATION_LIMIT,
 }
-# HiGHS drops entries below 1e-9 unless told otherwise; this is the least it allows.
-SMALLEST_ENTRY = 1e-12
+# HiGHS drops entries up to the first size, and can be told to go down to the second. Its simplex
+# method then does worse, so that is done only for a matrix that would lose entries.
+DROPPED_ENTRY, SMALLEST_ENTRY = 1e-9, 1e-12
 
 
 def version(solver: str = "choose") -> str:
@@ -46,6 +47,8 @@ def solve(
         "threads": threads,
         "run_crossover": "on" if crossover else "off",
     }
+    if (np.abs(problem.A.data) <= DROPPED_ENTRY).any():
+        common["small_matrix_value"] = SMALLEST_ENTRY
     highs = _configured(common | native_options)
     if highs.passModel(_model(problem)) == HighsStatus.kError:
         refusal = Outcome.without_point(problem, Status.INACCURATE, "HiGHS refused the model")
@@ -76,7 +79,7 @@ def solve(
 def _configured(options: dict[str, Any]) -> _Highs:
     # The subclass Highs prints a banner on standard output before it can be told to be silent.
     highs = _Highs()
-    options = {"output_flag": False, "small_matrix_value": SMALLEST_ENTRY} | options
+    options = {"output_flag": False} | options
     for key, value in options.items():
         if value is not None and highs.setOptionValue(key, value) != HighsStatus.kOk:
             raise ValueError(f"HiGHS refuses the option {key}={value}")
