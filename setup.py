@@ -44,8 +44,15 @@ class BuildWithIndexes(build_py):
 
 
 def kernels() -> list[Extension]:
+    headers = [str(path) for path in Path("sparselp").rglob("*.h")]
     return [
-        Extension(".".join(path.with_suffix("").parts), [str(path)], extra_compile_args=FLAGS)
+        Extension(
+            ".".join(path.with_suffix("").parts),
+            [str(path)],
+            include_dirs=["."],
+            depends=[header for header in headers if Path(header).parent == path.parent],
+            extra_compile_args=FLAGS,
+        )
         for path in sorted(Path("sparselp").rglob("*.py"))
         if path.read_bytes().startswith(b"# cython:")
     ]

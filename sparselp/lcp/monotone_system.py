@@ -37,7 +37,7 @@ class _ShiftedFactor:
     def __init__(self, matrix: sp.sparray, signs: Vector, options: Options, monitor: Monitor):
         off_diagonal = sp.csc_array(matrix - sp.diags_array(matrix.diagonal()))
         pattern = Pattern.of(off_diagonal)
-        ordering = analyse("minimum degree", pattern, minimum_degree(pattern, monitor.check))
+        ordering = analyse("minimum degree", pattern, minimum_degree(pattern, monitor.spend))
         if not memory.fits(size := predicted_bytes(ordering)):
             raise MemoryError(f"the factor of M needs {memory.describe(size)}, more than is free")
         self._order = order = ordering.order
@@ -46,7 +46,7 @@ class _ShiftedFactor:
         self._values, self._diagonal_at = lower.data, lower.indptr[:-1]
         self._diagonal, self._signs = matrix.diagonal(), signs
         places = lower.indptr.astype(np.int64), lower.indices.astype(np.int32)
-        self.ldl = LDL(places, ordering, signs[order], options.thread_count, monitor.check)
+        self.ldl = LDL(places, ordering, signs[order], options.thread_count, monitor.spend)
 
     def factor(self, shift: Vector | float) -> None:
         """Move each diagonal entry away from 0 by ``shift``."""

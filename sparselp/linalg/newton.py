@@ -15,6 +15,9 @@ from typing import Protocol
 
 from sparselp.arrays import Vector
 
+# Costs are counted in flops of a large matrix product. So many make one unit of a monitor's work.
+FLOPS_PER_WORK = 30.0
+
 
 class LinearSolverError(Exception):
     """The back end cannot do this job. The message says why, and ends the solve as inaccurate."""
@@ -28,8 +31,12 @@ class NewtonSystem(Protocol):
         """The predicted cost of ``update``, in units of one ``solve``."""
 
     @property
+    def iteration_work(self) -> float:
+        """The predicted work of one ``update`` and its solves, in the monitor's units."""
+
+    @property
     def approximate(self) -> bool:
-        """Whether ``solve`` uses its leeway. Both properties may change with an ``update``."""
+        """Whether ``solve`` uses its leeway. Each property may change with an ``update``."""
 
     def update(self, weights: Vector) -> None:
         """Take new weights Θ, all positive and finite."""

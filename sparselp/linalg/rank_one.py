@@ -15,8 +15,8 @@ import scipy.sparse as sp
 from sparselp.arrays import Vector, largest
 from sparselp.linalg import memory
 from sparselp.linalg.cholmod import Cholesky, CholmodFactor
+from sparselp.linalg.direct.graph import Graph
 from sparselp.linalg.direct.plan import choose_plan
-from sparselp.linalg.direct.reduction import Graph
 from sparselp.linalg.direct.system import DirectSystem
 from sparselp.linalg.newton import LinearSolverError
 from sparselp.linalg.select import required_bytes
@@ -31,11 +31,9 @@ SAME_WEIGHT = 1e-9
 class RankOneSystem(DirectSystem):
     """Implements ``NewtonSystem``, and counts ``rank_one_updates`` in the monitor."""
 
-    _factor: _ChangingFactor
-
     def __init__(self, A: sp.csc_array, monitor: Monitor) -> None:
         with monitor.phase("analysis"):
-            plan = choose_plan(Graph.of(A), monitor, bordered=True)
+            plan = choose_plan(Graph(A), monitor, bordered=True)
             monitor.linear_solver = "cholmod"
             monitor.note(f"Factor: cholmod with rank-one updates on {plan}")
             if not memory.fits(size := required_bytes(plan)):
@@ -44,11 +42,11 @@ class RankOneSystem(DirectSystem):
                     f"and its {memory.describe(size)} do not fit in memory"
                 )
             back_end = partial(_ChangingFactor, threads=1, check=monitor.check)
-            super().__init__(plan, back_end, 1, monitor)
-        self._A = A
+            super().__init__(plan, 1, monitor, back_end)
+        self._A, self._monitor = A, monitor
         # A border of dense columns would have to be redone after any change.
         self._budget = 0 if plan.form.dense_columns else UPDATES_PER_SOLVE * self.solves_per_update
-        self._rows = plan.form.kept[plan.ordering.order] - A.shape[1]
+        self._rows = plan.form.kept(plan.ordering.order) - A.shape[1]
         self._weights, self._common, self._is_fresh = np.zeros(0), 1.0, True
         monitor.counts["factor_nonzeros"] = plan.ordering.nonzeros
         monitor.counts.setdefault("rank_one_updates", 0)
@@ -81,14 +79,14 @@ class RankOneSystem(DirectSystem):
         if changed.size > self._budget:
             return False
         self._weights[changed] = weights[changed] / self._common
-        self._reduction.weigh(self._weights)
+        self.weigh(self._weights)
         # Updates go first, so that the matrix stays positive definite in between.
         for subtract in (False, True):
             chosen = changed[(change[changed] < 0) == subtract]
             if chosen.size and self._rows.size:
                 self._monitor.check()
                 columns = self._A[:, chosen][self._rows] * np.sqrt(np.abs(change[chosen]))
-                self._factor.change(columns, subtract)
+                self.factor.change(columns, subtract)
                 self._monitor.counts["rank_one_updates"] += chosen.size
                 self._is_fresh = False
         return True

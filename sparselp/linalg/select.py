@@ -11,8 +11,8 @@ from functools import partial
 import scipy.sparse as sp
 
 from sparselp.linalg import cholmod, ldl, memory
+from sparselp.linalg.direct.graph import Graph
 from sparselp.linalg.direct.plan import Plan, choose_plan, dissected, minimum_degree_plan
-from sparselp.linalg.direct.reduction import Graph
 from sparselp.linalg.direct.system import DirectSystem
 from sparselp.linalg.iterative.network import Network, find_network
 from sparselp.linalg.iterative.relay import Relay
@@ -49,7 +49,8 @@ def newton_system(A: sp.csc_array, options: Options, monitor: Monitor) -> Newton
             return _cg(A, monitor)
         if options.linear_solver == "amg":
             return _amg(A, find_network(A), monitor, patient=True)
-        plan = choose_plan(Graph.of(A), monitor, bordered=options.linear_solver == "cholmod")
+        bordered = options.linear_solver == "cholmod"
+        plan = choose_plan(Graph(A), monitor, options.thread_count, bordered)
         if shortage := _shortage(plan):
             raise LinearSolverError(shortage)
         return _direct(plan, options, monitor)
@@ -61,7 +62,11 @@ def required_bytes(plan: Plan) -> int:
 
 
 def _cheapest(A: sp.csc_array, options: Options, monitor: Monitor) -> NewtonSystem:
-    plan, size = minimum_degree_plan(Graph.of(A), monitor), A.nnz + sum(A.shape)
+    graph = Graph(A)
+    plan, size = (
+        minimum_degree_plan(graph, monitor, options.thread_count),
+        graph.entries + graph.size,
+    )
     network = _network(A) if plan.cost > _amg_cost(size, side_rows=0) else None
     cg_cost = _amg_cost(size, network.side_rows.size) if network else DIAGONAL_COST * size
     if plan.cost < DISSECTION_GAIN * cg_cost:
@@ -77,7 +82,7 @@ def _cheapest(A: sp.csc_array, options: Options, monitor: Monitor) -> NewtonSyst
         # Keeping the first plan for this rare case would tie up its memory.
         monitor.note(f"{reason}: turning to a factor")
         with monitor.phase("analysis"):
-            plan = choose_plan(Graph.of(A), monitor)
+            plan = choose_plan(Graph(A), monitor, options.thread_count)
             return _factor_if_it_fits(A, plan, options, monitor)
 
     first = _amg(A, network, monitor, patient=False) if network else _diagonal(A, monitor)
@@ -144,7 +149,7 @@ def _direct(plan: Plan, options: Options, monitor: Monitor) -> DirectSystem:
     monitor.linear_solver = name
     monitor.counts["factor_nonzeros"] = plan.ordering.nonzeros
     monitor.note(f"Factor: {name} on {plan}")
-    for reason in plan.reasons:
+    for reason in plan.beaten:
         monitor.note(f"  predicted to be cheaper than {reason}")
     if why:
         monitor.note(f"  {name}, because {why}")
@@ -152,13 +157,8 @@ def _direct(plan: Plan, options: Options, monitor: Monitor) -> DirectSystem:
     if name == "cholmod":
         blas_threads = threads if plan.ordering.flops > THREADED_CHOLMOD_FLOPS else 1
         factor = partial(cholmod.CholmodFactor, threads=blas_threads, check=monitor.check)
-        return DirectSystem(plan, factor, threads, monitor)
-    return DirectSystem(
-        plan,
-        lambda lower, signs: ldl.LDL(lower, plan.ordering, signs, threads, monitor.check),
-        threads,
-        monitor,
-    )
+        return DirectSystem(plan, threads, monitor, factor)
+    return DirectSystem(plan, threads, monitor)
 
 
 def _cg(A: sp.csc_array, monitor: Monitor) -> NewtonSystem:

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from sparselp.linalg.direct.plan import choose_plan, dense_columns
-from sparselp.linalg.direct.reduction import Graph
+from sparselp.linalg.direct.graph import Graph
+from sparselp.linalg.direct.plan import choose_plan
 from sparselp.linalg.select import required_bytes
 from sparselp.monitor import Monitor
 from sparselp.problem import Problem
@@ -20,10 +20,10 @@ class Forecast(NamedTuple):
 
 def forecast(problem: Problem) -> Forecast:
     """For the problem as given. Presolve usually makes the real factor smaller."""
-    plan = choose_plan(Graph.of(StandardForm(problem).A), Monitor())
+    plan = choose_plan(Graph(StandardForm(problem).A), Monitor())
     return Forecast(
         system=f"{plan.form.name}, {plan.ordering.name}",
-        dense_columns=int(dense_columns(plan.graph).sum()),
+        dense_columns=plan.form.graph.dense_columns,
         factor_nonzeros=plan.ordering.nonzeros,
         flops=plan.ordering.flops,
         bytes=required_bytes(plan),

@@ -8,9 +8,9 @@ import scipy.sparse as sp
 
 import sparselp
 from sparselp import gallery
-from sparselp.linalg import cholmod, ldl, memory
+from sparselp.linalg import cholmod, memory
 from sparselp.linalg.direct import plan as planning
-from sparselp.linalg.direct.reduction import Graph
+from sparselp.linalg.direct.graph import Graph
 from sparselp.linalg.direct.system import DirectSystem
 from sparselp.monitor import Monitor
 
@@ -26,7 +26,7 @@ def with_slacks(*blocks):
 
 
 def chosen(A, bordered=False):
-    return planning.choose_plan(Graph.of(A), Monitor(), bordered)
+    return planning.choose_plan(Graph(A), Monitor(), bordered=bordered)
 
 
 def test_every_form_solves_the_same_system():
@@ -35,14 +35,11 @@ def test_every_form_solves_the_same_system():
     rng = np.random.default_rng(1)
     weights, f, g = 10 ** rng.uniform(-3, 3, cols), rng.normal(size=cols), rng.normal(size=rows)
     W = np.block([[-np.diag(1 / weights), A.T.toarray()], [A.toarray(), np.zeros((rows, rows))]])
-    graph, monitor = Graph.of(A), Monitor()
-    forms = planning.forms(graph)
+    graph, monitor = Graph(A), Monitor()
+    forms = graph.forms()
     assert len(forms) == 4
     for form in forms:
-        plan = planning.plan_for(graph, form, monitor)
-        system = DirectSystem(
-            plan, lambda lower, signs, plan=plan: ldl.LDL(lower, plan.ordering, signs), 1, monitor
-        )
+        system = DirectSystem(planning.plan_for(form, monitor.spend), 1, monitor)
         system.update(weights)
         solution = np.concatenate(system.solve(f, g, 1e-10))
         np.testing.assert_allclose(W @ solution, np.concatenate([f, g]), atol=1e-8)
@@ -69,7 +66,7 @@ def test_a_row_with_only_dense_columns_is_pivoted_after_them():
     A = sp.block_array([[band, np.ones((500, 3))], [None, [[1.0, 2.0, 3.0]]]], format="csc")
     plan = chosen(A)
     assert plan.form.dense_columns >= 3
-    pivots = list(plan.form.kept[plan.ordering.order])
+    pivots = list(plan.form.kept(plan.ordering.order))
     assert pivots.index(sum(A.shape) - 1) > max(pivots.index(j) for j in (500, 501, 502))
 
 

@@ -3,18 +3,19 @@ import pytest
 import scipy.sparse as sp
 
 from sparselp.linalg import ldl
-from sparselp.linalg.ldl.schedule import plan_tasks
+from sparselp.linalg.newton import FLOPS_PER_WORK
 from sparselp.linalg.ordering import Ordering, Pattern, analyse, minimum_degree
 from sparselp.linalg.ordering.elimination_tree import lower_triangle
 
 
-def solve(K, signs, b, threads=1, check=lambda: None):
+def solve(K, signs, b, threads=1, spend=lambda _: None, single=False, portable=False):
     pattern = Pattern.of(sp.csc_array(K))
     ordering = analyse("", pattern, minimum_degree(pattern))
     order = ordering.order
     start, rows = lower = lower_triangle(*pattern, order)
-    factor = ldl.LDL(lower, ordering, signs[order], threads, check)
-    factor.factor(K[order[rows], np.repeat(order, np.diff(start))])
+    factor = ldl.LDL(lower, ordering, signs[order], threads, spend)
+    factor.portable = portable
+    factor.factor(K[order[rows], np.repeat(order, np.diff(start))], single)
     x = b[order]
     factor.solve(x)
     return x[np.argsort(order)], factor.repairs
@@ -30,30 +31,37 @@ def quasi_definite(seed, size, density):
 
 @pytest.mark.parametrize("size", [1, 2, 7, 60, 450])
 @pytest.mark.parametrize("density", [0, 0.01, 0.05, 1])
-def test_it_agrees_with_a_dense_solve(size, density):
+@pytest.mark.parametrize("single", [False, True])
+@pytest.mark.parametrize("portable", [False, True])
+def test_it_agrees_with_a_dense_solve(size, density, single, portable):
     K, signs, b = quasi_definite(size, size, density)
-    x, repairs = solve(K, signs, b)
+    x, repairs = solve(K, signs, b, single=single, portable=portable)
     assert repairs == 0
-    np.testing.assert_allclose(x, np.linalg.solve(K, b), atol=1e-12)
+    np.testing.assert_allclose(x, np.linalg.solve(K, b), atol=1e-6 if single else 1e-12)
 
 
-def test_threads_change_no_bit():
+@pytest.mark.parametrize("single", [False, True])
+@pytest.mark.parametrize("threads", [2, 5])
+def test_threads_solve_it_and_repeat_exactly(threads, single):
     K, signs, b = quasi_definite(0, 1500, 0.004)
-    alone, _ = solve(K, signs, b)
-    np.testing.assert_allclose(K @ alone, b, atol=1e-11)
-    for threads in (2, 5):
-        assert np.array_equal(solve(K, signs, b, threads)[0], alone)
+    x, _ = solve(K, signs, b, threads, single=single)
+    np.testing.assert_allclose(K @ x, b, atol=1e-4 if single else 1e-11)
+    assert np.array_equal(solve(K, signs, b, threads, single=single)[0], x)
 
 
-def test_a_stop_ends_every_thread():
-    calls = iter(range(100))
+@pytest.mark.parametrize("threads", [1, 3])
+def test_a_long_factorisation_reports_as_it_goes_and_can_be_stopped(threads):
+    K, signs, b = quasi_definite(0, 1900, 0.1)
+    reports = []
+    solve(K, signs, b, threads, reports.append)
+    assert len(reports) > 1
+    assert sum(reports) == pytest.approx(1900**3 / 3 / FLOPS_PER_WORK, rel=0.5)
 
-    def check():
-        if next(calls) > 2:
-            raise TimeoutError
+    def stop(_):
+        raise TimeoutError
 
     with pytest.raises(TimeoutError):
-        solve(*quasi_definite(0, 1500, 0.004), threads=3, check=check)
+        solve(K, signs, b, threads, stop)
 
 
 def test_dependent_rows_are_repaired():
@@ -63,15 +71,6 @@ def test_dependent_rows_are_repaired():
     x, repairs = solve(K, np.ones(4), b)
     assert repairs == 2
     np.testing.assert_allclose(K @ x, b, atol=1e-12)
-
-
-def test_a_task_needs_only_earlier_ones():
-    parent = np.array([2, 2, 6, 5, 5, 6, 7, -1, -1], np.int32)
-    tasks = plan_tasks(parent, np.array([1, 2, 50, 3, 1, 1, 80, 90, 1]) * 1e7, threads=2)
-    sequence = np.concatenate(tasks).tolist()
-    assert len(tasks) > 2
-    assert sorted(sequence) == list(range(9))
-    assert all(sequence.index(node) < sequence.index(parent[node]) for node in range(7))
 
 
 def test_sizes_past_32_bits_are_predicted_without_overflow():

@@ -1,275 +1,402 @@
 # cython: boundscheck=False
-"""Reduce the Newton matrix W = [-Θ⁻¹ Aᵀ; A 0] to the matrix K that gets factored.
+"""Fill K for a form of W (see ``graph``), and carry vectors between the two.
 
-W has a node for each column of A and then one for each row. Each node has a role:
-
-* a *leaf* is a column with one entry, such as a slack. It only adds to its row's diagonal.
-* *eliminated* nodes are not adjacent to each other, so they are pivoted out by a formula.
-* *kept* nodes make up K = W_kk - W_ke diag(W_ee)⁻¹ W_ek.
-
-Eliminating every column gives the normal equations A Θ Aᵀ, and keeping some keeps dense columns out
-of them. Eliminating the rows that have a slack gives the normal equations of the dual LP.
-Eliminating nothing leaves the augmented system. K is quasi-definite in every case.
+Here W's nodes have new positions: the eliminated ones, then the kept ones in K's order, then the
+slacks. So the middle of a vector of W is a vector of K. Every loop gathers, and no sum is split
+among threads, so their number changes no result.
 """
 
-from collections.abc import Callable
-from typing import NamedTuple
-
 import cython
-import numpy as np
-import scipy.sparse as sp
 from cython.cimports.libc.math import fabs
-from cython.cimports.sparselp.cdefs import (
-    ConstDoubles,
-    ConstFlags,
-    ConstIndices,
-    ConstOffsets,
-    Doubles,
-    Index,
-    Indices,
-    Offset,
-    Offsets,
+from cython.cimports.sparselp.cdefs import DoublePointer, Index, IndexPointer, Offset, OffsetPointer
+from cython.cimports.sparselp.linalg.arena import Arena, prefetch
+from cython.cimports.sparselp.linalg.direct.graph import ELIMINATED, SLACK, Form, Graph
+from cython.cimports.sparselp.linalg.direct.reduction import (
+    ASSEMBLE,
+    CONDENSE_ELIMINATED,
+    CONDENSE_KEPT,
+    EXPAND,
+    PUBLISH,
+    RESIDUAL,
+    WEIGH,
+    Errors,
+    Stage,
+    Tail,
 )
 
-from sparselp.arrays import IndexVector, Vector
+from sparselp.arrays import IndexVector
+from sparselp.linalg.team import team_of
 
-LEAF, ELIMINATED, KEPT = range(3)
 # K's diagonal grows by this share, just above its rounding, so that a pivot is never pure noise.
 # A row's share also counts what the kept columns that are pivoted after it would have added.
 REGULARISATION = cython.declare(cython.double, 1e-15)
 # An equality row with only kept columns has nothing else to pivot on, and needs more.
 BARE_ROW_REGULARISATION = cython.declare(cython.double, 1e-13)
 ROUNDING = cython.declare(cython.double, 1e-14)
-NODES_BETWEEN_CHECKS = cython.declare(Index, 4096)
+# A thread is worth having for this many entries or products.
+SMALLEST_SHARE = cython.declare(cython.double, 12_000)
+# What starting a loop costs, in entries.
+VISIT = cython.declare(Index, 4)
+# How many links ahead the assembly asks for memory.
+AHEAD = cython.declare(Index, 8)
 
 
-class Graph(NamedTuple):
-    """The off-diagonal part of W."""
-
-    start: IndexVector
-    neighbour: IndexVector
-    value: Vector
-    cols: int
-
-    @classmethod
-    def of(cls, A: sp.csc_array) -> "Graph":
-        cols, by_rows = A.shape[1], A.tocsr()
-        start = np.concatenate([A.indptr, by_rows.indptr[1:] + np.int64(A.nnz)], dtype=np.int64)
-        index = np.concatenate([A.indices + cols, by_rows.indices], dtype=np.int32)
-        return cls(start, index, np.concatenate([A.data, by_rows.data]), cols)
-
-
-def reduced_pattern(
-    graph: Graph, roles: IndexVector, check: Callable[[], None]
-) -> tuple[IndexVector, IndexVector]:
-    """The pattern of K off its diagonal, with the kept nodes numbered in order."""
-    start: ConstOffsets = graph.start
-    index: ConstIndices = graph.neighbour
-    role: ConstFlags = roles
-    eliminated: Index = ELIMINATED
-    kept: Indices = np.flatnonzero(roles == KEPT).astype(np.int32)
-    size: Index = kept.shape[0]
-    place: Indices = _places(np.asarray(kept), roles.size)
-    # The extra entry is where nodes that are not kept point, and always counts as seen.
-    seen: Indices = np.full(size + 1, -1, np.int32)
-    ends: Offsets = np.zeros(size + 1, np.int64)
-    storage = np.empty(index.shape[0] + size + 1, np.int32)
-    found: Indices = storage
-    end: Offset = 0
-    i: Index
-    k: Offset
-    q: Offset
-    for i in range(size):
-        if i % NODES_BETWEEN_CHECKS == 0:
-            check()
-        if end + size >= found.shape[0]:
-            found = storage = np.concatenate([storage, np.empty_like(storage)])
-        seen[i] = seen[size] = i
-        for k in range(start[kept[i]], start[kept[i] + 1]):
-            node: Index = index[k]
-            through: cython.bint = role[node] == eliminated
-            for q in range(start[node] if through else k, start[node + 1] if through else k + 1):
-                j: Index = place[index[q]]
-                found[end] = j
-                end += seen[j] != i
-                seen[j] = i
-        ends[i + 1] = end
-    return np.asarray(ends), storage[:end]
-
-
-def _places(kept: IndexVector, nodes: int) -> IndexVector:
-    place = np.full(nodes, kept.size, np.int32)
-    place[kept] = np.arange(kept.size)
-    return place
-
-
-@cython.final
-@cython.cclass
 class Reduction:
-    """Fills K on a fixed pattern, and carries vectors between W and K."""
+    """``kept`` lists the kept nodes in their order of elimination; ``lower`` is K's pattern.
 
-    start: ConstOffsets
-    index: ConstIndices
-    value: ConstDoubles
-    cols: Index
-    diagonal: Doubles
-    leaves: Indices
-    eliminated: Indices
-    kept: ConstIndices
-    lower_start: ConstOffsets
-    lower_rows: ConstIndices
-    # W_ke by columns, with sorted rows in K's numbering, and 1/diag(W_ee).
-    link_start: Indices
-    link_row: Indices
-    link_value: Doubles
-    inverse: Doubles
-    # For each row of W_ke, its entries' columns and their places in the arrays above.
-    row_start: Indices
-    row_column: Indices
-    row_entry: Indices
-    # For each row of W_kk, the places of its off-diagonal entries in the graph.
-    coupling_start: Indices
-    coupling: Offsets
-    place: Indices
+    W_ke is held by columns (``link_*``), with sorted rows. W's kept rows are held too (``row_*``):
+    up to the split their entries are those of W_ke, and each has its ``Tail``. ``diagonal`` is W's
+    for a kept node, and its inverse for any other, once the slacks are folded into their rows.
+
+    A right-hand side is the f and g of the Newton system. Null pointers stand for zero.
+    """
 
     def __init__(
-        self,
-        graph: Graph,
-        roles: IndexVector,
-        kept: IndexVector,
-        lower: tuple[IndexVector, IndexVector],
+        self, form: Form, kept: IndexVector, lower: tuple[IndexVector, IndexVector], threads: int
     ) -> None:
-        """``kept`` lists the kept nodes in their order of elimination; ``lower`` is K's pattern."""
-        self.start, self.index, self.value, self.cols = graph
-        self.kept, self.place = kept, _places(kept, roles.size)
-        self.lower_start, self.lower_rows = lower
-        self.leaves = np.flatnonzero(roles == LEAF).astype(np.int32)
-        self.eliminated = eliminated = np.flatnonzero(roles == ELIMINATED).astype(np.int32)
-        self.diagonal, self.inverse = np.empty(roles.size), np.empty(eliminated.size)
-        column_of: Indices = _places(eliminated, roles.size)
-        ends: Indices = np.zeros(eliminated.size + 1, np.int32)
-        e: Index
+        self.arena, self.team = Arena(), team_of(threads)
+        self.cols, self.size, self.kept = form.graph.cols, form.graph.size, form.size
+        self.lower_start = self.arena.hold_offsets(lower[0])
+        self.lower_rows = self.arena.hold_indices(lower[1])
+        self.diagonal = self.arena.doubles(self.size)
+        self.eliminated = self.slacks = 0
+        self._number(form, self.arena.hold_indices(kept))
+        self._copy(form)
+        self._divide(form)
+
+    def _number(self, form: Form, kept: cython.pointer[cython.const[Index]]) -> cython.int:
+        graph: Graph = form.graph
+        self.node, self.position = self.arena.indices(self.size), self.arena.indices(self.size)
+        j: Index
+        k: Offset
+        for j in range(self.size):
+            if form.role[j] == ELIMINATED:
+                self.node[self.eliminated] = j
+                self.eliminated += 1
+        for j in range(self.kept):
+            self.node[self.eliminated + j] = kept[j]
+        first_slack: Index = self.eliminated + self.kept
+        self.link_start = self.arena.indices(self.eliminated + 2)
+        self.slack_start = self.arena.indices(self.eliminated + 1)
+        self.slack_value = self.arena.doubles(self.size - first_slack)
+        for j in range(self.eliminated):
+            node: Index = self.node[j]
+            for k in range(graph.start[node], graph.start[node + 1] * (node >= self.cols)):
+                if form.role[graph.neighbour[k]] == SLACK:
+                    self.node[first_slack + self.slacks] = graph.neighbour[k]
+                    self.slack_value[self.slacks] = graph.value[k]
+                    self.slacks += 1
+            self.slack_start[j + 1] = self.slacks
+            links: Index = graph.degree(node) - (self.slacks - self.slack_start[j])
+            self.link_start[j + 2] = self.link_start[j + 1] + links
+        for j in range(self.size):
+            self.position[self.node[j]] = j
+        return 0
+
+    def _copy(self, form: Form) -> cython.int:
+        graph: Graph = form.graph
+        ends: IndexPointer = self.link_start + 1
+        links: Offset = ends[self.eliminated]
+        entries: Offset = 2 * (graph.entries - self.slacks) - links
+        self.link_row, self.link_value = self.arena.indices(links), self.arena.doubles(links)
+        self.row_index, self.row_value = self.arena.indices(entries), self.arena.doubles(entries)
+        self.row_start, self.row_split = (
+            self.arena.offsets(self.kept + 1),
+            self.arena.offsets(self.kept),
+        )
+        size: Offset = (entries + AHEAD) * cython.sizeof(Tail)
+        self.tails = cython.cast(cython.pointer[Tail], self.arena.take(size))
         i: Index
         k: Offset
-        for e in range(self.eliminated.shape[0]):
-            ends[e + 1] = ends[e]
-            for k in range(self.start[self.eliminated[e]], self.start[self.eliminated[e] + 1]):
-                ends[e + 1] += self.place[self.index[k]] < self.kept.shape[0]
-        self.link_start = np.array(ends)
-        links: Index = ends[self.eliminated.shape[0]]
-        self.link_row, self.row_column, self.row_entry = np.empty((3, links), np.int32)
-        self.link_value = np.empty(links)
-        self.row_start, self.coupling_start = np.zeros((2, kept.size + 1), np.int32)
-        self.coupling = np.empty(self.index.shape[0] - 2 * links, np.int64)
-        links = 0
-        couplings: Index = 0
-        for i in range(self.kept.shape[0]):
-            for k in range(self.start[self.kept[i]], self.start[self.kept[i] + 1]):
-                e = column_of[self.index[k]]
-                if e < self.eliminated.shape[0]:
-                    self.link_row[ends[e]], self.link_value[ends[e]] = i, self.value[k]
-                    self.row_column[links], self.row_entry[links] = e, ends[e]
-                    ends[e] += 1
-                    links += 1
-                elif self.place[self.index[k]] < self.kept.shape[0]:
-                    self.coupling[couplings] = k
-                    couplings += 1
-            self.row_start[i + 1], self.coupling_start[i + 1] = links, couplings
+        with cython.nogil:
+            for i in range(self.kept):
+                node: Index = self.node[self.eliminated + i]
+                split: Offset = self.row_start[i]
+                last: Offset = split + graph.degree(node)
+                self.row_start[i + 1] = last
+                for k in range(graph.start[node], graph.start[node + 1]):
+                    e: Index = self.position[graph.neighbour[k]]
+                    if e < self.eliminated:
+                        self.link_row[ends[e]], self.link_value[ends[e]] = i, graph.value[k]
+                        ends[e] += 1
+                        self.row_index[split], self.row_value[split] = e, graph.value[k]
+                        self.tails[split].begin = ends[e]
+                        split += 1
+                    else:
+                        last -= 1
+                        self.row_index[last], self.row_value[last] = e, graph.value[k]
+                self.row_split[i] = split
+            for i in range(self.kept):
+                for k in range(self.row_start[i], self.row_split[i]):
+                    self.tails[k].end = ends[self.row_index[k]]
+        return 0
 
-    def weigh(self, weights: ConstDoubles) -> None:
-        """Set the diagonal of W, with the leaves folded into their rows."""
-        j: Index
-        for j in range(self.cols):
-            self.diagonal[j] = -1.0 / weights[j]
-        self.diagonal[self.cols :] = 0.0
-        for j in range(self.leaves.shape[0]):
-            k: Offset = self.start[self.leaves[j]]
-            self.diagonal[self.index[k]] += self.value[k] * self.value[k] * weights[self.leaves[j]]
-        for j in range(self.eliminated.shape[0]):
-            self.inverse[j] = 1.0 / self.diagonal[self.eliminated[j]]
-
-    def assemble(self, values: Doubles, begin: Index, end: Index) -> None:
-        """Write K's columns from ``begin`` to ``end`` into the values of its lower triangle."""
-        column: Doubles = np.zeros(self.kept.shape[0])
+    def _divide(self, form: Form) -> cython.int:
+        """Cut each loop into parts of equal effort."""
+        threads: cython.double = self.team.size
+        entries: cython.double = form.graph.entries + self.size
+        self.parts = cython.cast(Index, max(1.0, min(threads, entries / SMALLEST_SHARE)))
+        shares: cython.double = min(threads, (form.products + entries) / SMALLEST_SHARE)
+        self.assembly_parts = cython.cast(Index, 4 * shares if shares >= 2 else 1)
+        members: Offset = self.team.size if self.assembly_parts > 1 else 1
+        self.columns = self.arena.doubles(members * (self.kept + 8))
+        size: Offset = self.parts * cython.sizeof(Errors)
+        self.errors = cython.cast(cython.pointer[Errors], self.arena.take(size))
+        scratch: Arena = Arena()
+        effort: OffsetPointer = scratch.offsets(max(self.kept, self.eliminated))
         i: Index
         k: Offset
-        q: Offset
-        with cython.nogil:
-            for i in range(begin, end):
-                column[i] = self.diagonal[self.kept[i]]
-                for k in range(self.row_start[i], self.row_start[i + 1]):
-                    e: Index = self.row_column[k]
-                    factor: cython.double = self.link_value[self.row_entry[k]] * self.inverse[e]
-                    for q in range(self.row_entry[k], self.link_start[e + 1]):
-                        column[self.link_row[q]] -= factor * self.link_value[q]
-                coupled: cython.double = 0.0
-                for k in range(self.coupling_start[i], self.coupling_start[i + 1]):
-                    q = self.coupling[k]
-                    if self.place[self.index[q]] > i:
-                        column[self.place[self.index[q]]] = self.value[q]
-                        if self.kept[i] >= self.cols:
-                            coupled -= self.value[q] * self.value[q] / self.diagonal[self.index[q]]
-                share: cython.double = REGULARISATION if column[i] else BARE_ROW_REGULARISATION
-                column[i] += share * (column[i] + coupled)
-                for k in range(self.lower_start[i], self.lower_start[i + 1]):
-                    values[k] = column[self.lower_rows[k]]
-                    column[self.lower_rows[k]] = 0.0
+        for i in range(self.eliminated):
+            effort[i] = VISIT + self.link_start[i + 1] - self.link_start[i]
+        self.eliminated_cut = _cuts(self.arena, effort, self.eliminated, self.parts)
+        for i in range(self.kept):
+            effort[i] = VISIT + self.row_start[i + 1] - self.row_start[i]
+        self.kept_cut = _cuts(self.arena, effort, self.kept, self.parts)
+        for i in range(self.kept if self.assembly_parts > 1 else 0):
+            effort[i] += self.lower_start[i + 1] - self.lower_start[i]
+            for k in range(self.row_start[i], self.row_split[i]):
+                effort[i] += VISIT + self.tails[k].end - self.tails[k].begin
+        self.assembly_cut = _cuts(self.arena, effort, self.kept, self.assembly_parts)
+        return 0
 
-    def condense(self, v: Doubles, reduced: Doubles) -> None:
-        """From a right-hand side v of W, that of K. v keeps what ``expand`` needs."""
-        j: Index
-        k: Offset
-        with cython.nogil:
-            for j in range(self.leaves.shape[0]):
-                leaf: Index = self.leaves[j]
-                k = self.start[leaf]
-                v[self.index[k]] -= self.value[k] * v[leaf] / self.diagonal[leaf]
-            for j in range(self.kept.shape[0]):
-                reduced[j] = v[self.kept[j]]
-            for j in range(self.eliminated.shape[0]):
-                factor: cython.double = v[self.eliminated[j]] * self.inverse[j]
-                for k in range(self.link_start[j], self.link_start[j + 1]):
-                    reduced[self.link_row[k]] -= factor * self.link_value[k]
+    def weigh(self, weights: cython.p_const_double) -> None:
+        self._run(WEIGH, weights, cython.NULL, cython.NULL, cython.NULL)
 
-    def expand(self, reduced: ConstDoubles, v: Doubles) -> None:
-        """From K's solution, W's."""
-        j: Index
-        k: Offset
-        with cython.nogil:
-            for j in range(self.kept.shape[0]):
-                v[self.kept[j]] = reduced[j]
-            for j in range(self.eliminated.shape[0]):
-                total: cython.double = v[self.eliminated[j]]
-                for k in range(self.link_start[j], self.link_start[j + 1]):
-                    total -= self.link_value[k] * reduced[self.link_row[k]]
-                v[self.eliminated[j]] = total * self.inverse[j]
-            for j in range(self.leaves.shape[0]):
-                leaf: Index = self.leaves[j]
-                k = self.start[leaf]
-                v[leaf] = (v[leaf] - self.value[k] * v[self.index[k]]) / self.diagonal[leaf]
+    def assemble(self, values: DoublePointer) -> None:
+        """Write the values of K's lower triangle."""
+        self._run(ASSEMBLE, cython.NULL, cython.NULL, cython.NULL, values)
 
-    def subtract_product(self, v: ConstDoubles, residual: Doubles) -> tuple[float, float]:
-        """residual -= W v, with the true W. Returns the largest entry left in each block.
+    def condense(
+        self, f: cython.p_const_double, g: cython.p_const_double, v: DoublePointer
+    ) -> None:
+        """Put K's right-hand side in the middle of v, and before it what ``expand`` needs."""
+        self._run(CONDENSE_ELIMINATED, f, g, v, cython.NULL)
+        self._run(CONDENSE_KEPT, f, g, v, cython.NULL)
+
+    def expand(self, f: cython.p_const_double, g: cython.p_const_double, v: DoublePointer) -> None:
+        """Complete W's solution from K's. The equations of the nodes not kept then hold."""
+        self._run(EXPAND, f, g, v, cython.NULL)
+
+    def residual(
+        self,
+        f: cython.p_const_double,
+        g: cython.p_const_double,
+        v: DoublePointer,
+        out: DoublePointer,
+    ) -> Errors:
+        """The right-hand side minus the true W v, in the kept nodes.
 
         An entry that is mere rounding becomes 0, so refinement leaves it be.
         """
-        first: cython.double = 0.0
-        second: cython.double = 0.0
+        self._run(RESIDUAL, f, g, v, out)
+        errors: Errors = self.errors[0]
+        part: Index
+        for part in range(1, self.parts):
+            errors.dual = _worse(errors.dual, self.errors[part].dual)
+            errors.primal = _worse(errors.primal, self.errors[part].primal)
+        return errors
+
+    def publish(self, v: DoublePointer, out: DoublePointer) -> None:
+        """Copy v in W's own numbering."""
+        self._run(PUBLISH, cython.NULL, cython.NULL, v, out)
+
+    def _run(
+        self,
+        stage: Stage,
+        f: cython.p_const_double,
+        g: cython.p_const_double,
+        v: DoublePointer,
+        out: DoublePointer,
+    ) -> None:
+        self.stage, self.f, self.g, self.v, self.out = stage, f, g, v, out
+        parts: Index = self.assembly_parts if stage == ASSEMBLE else self.parts
+        self.team.run(_do_part, cython.cast(cython.p_void, self), parts)
+
+    def _do(self, part: Index, member: Index) -> None:
+        i: Index
+        if self.stage == WEIGH:
+            self._weigh(part)
+        elif self.stage == ASSEMBLE:
+            for i in range(self.assembly_cut[part], self.assembly_cut[part + 1]):
+                self._assemble(i, self.columns + cython.cast(Offset, member) * (self.kept + 8))
+        elif self.stage == CONDENSE_ELIMINATED:
+            self._condense_eliminated(self.eliminated_cut[part], self.eliminated_cut[part + 1])
+        elif self.stage == CONDENSE_KEPT:
+            for i in range(self.kept_cut[part], self.kept_cut[part + 1]):
+                self.v[self.eliminated + i] = self._given(self.eliminated + i) - _dot(
+                    self.row_index, self.row_value, self.row_start[i], self.row_split[i], self.v
+                )
+        elif self.stage == EXPAND:
+            self._expand(self.eliminated_cut[part], self.eliminated_cut[part + 1])
+        elif self.stage == RESIDUAL:
+            self.errors[part] = self._residual(self.kept_cut[part], self.kept_cut[part + 1])
+        else:
+            size: Offset = self.size
+            for i in range(size * part // self.parts, size * (part + 1) // self.parts):
+                self.out[i] = self.v[self.position[i]]
+
+    def _given(self, position: Index) -> cython.double:
+        node: Index = self.node[position]
+        return (self.f if node < self.cols else self.g - self.cols)[node]
+
+    def _weigh(self, part: Index) -> None:
+        weights: cython.p_const_double = self.f
+        first_slack: Index = self.eliminated + self.kept
         j: Index
+        k: Index
+        for j in range(self.eliminated_cut[part], self.eliminated_cut[part + 1]):
+            if self.node[j] < self.cols:
+                self.diagonal[j] = -weights[self.node[j]]
+                continue
+            pivot: cython.double = 0.0
+            for k in range(self.slack_start[j], self.slack_start[j + 1]):
+                weight: cython.double = weights[self.node[first_slack + k]]
+                self.diagonal[first_slack + k] = -weight
+                pivot += self.slack_value[k] * self.slack_value[k] * weight
+            self.diagonal[j] = 1 / pivot
+        for j in range(
+            self.eliminated + self.kept_cut[part], self.eliminated + self.kept_cut[part + 1]
+        ):
+            if self.node[j] < self.cols:
+                self.diagonal[j] = -1 / weights[self.node[j]]
+
+    def _assemble(self, i: Index, column: DoublePointer) -> None:
+        link_row: IndexPointer = self.link_row
+        link_value: DoublePointer = self.link_value
+        own: Index = self.eliminated + i
+        pivot: cython.double = self.diagonal[own]
         k: Offset
-        with cython.nogil:
-            for j in range(v.shape[0]):
-                total: cython.double = residual[j]
-                terms: cython.double = fabs(total)
-                for k in range(self.start[j], self.start[j + 1]):
-                    term: cython.double = self.value[k] * v[self.index[k]]
-                    total -= term
-                    terms += fabs(term)
-                if j < self.cols:
-                    total -= self.diagonal[j] * v[j]
-                residual[j] = total = 0.0 if fabs(total) <= ROUNDING * terms else total
-                if j < self.cols:
-                    first = max(first, fabs(total))
-                else:
-                    second = max(second, fabs(total))
-        return first, second
+        q: Offset
+        for k in range(self.row_start[i], self.row_split[i]):
+            prefetch(link_row + self.tails[k + AHEAD].begin)
+            prefetch(link_value + self.tails[k + AHEAD].begin)
+            factor: cython.double = self.row_value[k] * self.diagonal[self.row_index[k]]
+            pivot -= factor * self.row_value[k]
+            for q in range(self.tails[k].begin, self.tails[k].end):
+                column[link_row[q]] -= factor * link_value[q]
+        coupled: cython.double = 0.0
+        for k in range(self.row_split[i], self.row_start[i + 1]):
+            if self.row_index[k] > own:
+                column[self.row_index[k] - self.eliminated] = self.row_value[k]
+                if self.node[own] >= self.cols:
+                    coupled -= (
+                        self.row_value[k] * self.row_value[k] / self.diagonal[self.row_index[k]]
+                    )
+        column[i] = pivot + (REGULARISATION if pivot else BARE_ROW_REGULARISATION) * (
+            pivot + coupled
+        )
+        for k in range(self.lower_start[i], self.lower_start[i + 1]):
+            self.out[k] = column[self.lower_rows[k]]
+            column[self.lower_rows[k]] = 0.0
+
+    def _condense_eliminated(self, begin: Index, end: Index) -> None:
+        first_slack: Index = self.eliminated + self.kept
+        e: Index
+        k: Index
+        for e in range(begin, end):
+            total: cython.double = self._given(e)
+            if self.slacks:
+                for k in range(self.slack_start[e], self.slack_start[e + 1]):
+                    move: cython.double = self.diagonal[first_slack + k] * self._given(
+                        first_slack + k
+                    )
+                    self.v[first_slack + k] = move
+                    total -= self.slack_value[k] * move
+            self.v[e] = total * self.diagonal[e]
+
+    def _expand(self, begin: Index, end: Index) -> None:
+        reduced: DoublePointer = self.v + self.eliminated
+        e: Index
+        for e in range(begin, end):
+            known: cython.double = _dot(
+                self.link_row, self.link_value, self.link_start[e], self.link_start[e + 1], reduced
+            )
+            self.v[e] = (self.v[e] if self.f else 0.0) - known * self.diagonal[e]
+            if self.slacks and self.node[e] >= self.cols:
+                self._expand_row(e, known)
+
+    def _expand_row(self, e: Index, known: cython.double) -> None:
+        """Find a row's slacks. A heavy one suffers cancellation, which a second pass removes."""
+        move: DoublePointer = self.v + self.eliminated + self.kept
+        inverse: DoublePointer = self.diagonal + self.eliminated + self.kept
+        left: cython.double = (self._given(e) if self.f else 0.0) - known
+        k: Index
+        for k in range(self.slack_start[e], self.slack_start[e + 1]):
+            move[k] = (move[k] if self.f else 0.0) - inverse[k] * self.slack_value[k] * self.v[e]
+            left -= self.slack_value[k] * move[k]
+        left *= self.diagonal[e]
+        self.v[e] += left
+        for k in range(self.slack_start[e], self.slack_start[e + 1]):
+            move[k] -= inverse[k] * self.slack_value[k] * left
+
+    def _residual(self, begin: Index, end: Index) -> Errors:
+        errors: Errors = Errors(0.0, 0.0)
+        i: Index
+        k: Offset
+        for i in range(begin, end):
+            own: Index = self.eliminated + i
+            total: cython.double = self._given(own) if self.f else 0.0
+            terms: cython.double = fabs(total)
+            for k in range(self.row_start[i], self.row_start[i + 1]):
+                term: cython.double = self.row_value[k] * self.v[self.row_index[k]]
+                total -= term
+                terms += fabs(term)
+            total -= self.diagonal[own] * self.v[own]
+            self.out[i] = total = 0.0 if fabs(total) <= ROUNDING * terms else total
+            if self.node[own] < self.cols:
+                errors.dual = _worse(errors.dual, fabs(total))
+            else:
+                errors.primal = _worse(errors.primal, fabs(total))
+        return errors
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _do_part(context: cython.p_void, part: Index, member: Index) -> cython.void:
+    cython.cast(Reduction, context)._do(part, member)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _dot(
+    index: IndexPointer, value: DoublePointer, begin: Offset, end: Offset, v: DoublePointer
+) -> cython.double:
+    """Two sums run side by side, since each addition waits for the last."""
+    even: cython.double = 0.0
+    odd: cython.double = 0.0
+    while begin + 1 < end:
+        even += value[begin] * v[index[begin]]
+        odd += value[begin + 1] * v[index[begin + 1]]
+        begin += 2
+    if begin < end:
+        even += value[begin] * v[index[begin]]
+    return even + odd
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _worse(error: cython.double, other: cython.double) -> cython.double:
+    """The larger one. Once an error is NaN it stays so."""
+    return other if other > error or other != other else error
+
+
+@cython.cfunc
+def _cuts(arena: Arena, effort: OffsetPointer, count: Index, parts: Index) -> IndexPointer:
+    cut: IndexPointer = arena.indices(parts + 1, count)
+    total: Offset = 0
+    done: Offset = 0
+    part: Index = 0
+    i: Index
+    for i in range(count):
+        total += effort[i]
+    for i in range(count):
+        while part < parts and done * parts >= total * part:
+            cut[part] = i
+            part += 1
+        done += effort[i]
+    return cut

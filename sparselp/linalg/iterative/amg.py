@@ -39,6 +39,7 @@ class AmgSystem(IterativeSystem):
 
     preconditioner = "multigrid"
     solves_per_update = 0.2
+    step_work, usual_steps = 15.0, 7.0  # This includes a share of building the hierarchy.
 
     def __init__(self, A: sp.csc_array, network: Network, monitor: Monitor, patient: bool) -> None:
         dependent = dependent_side_rows(A, network)

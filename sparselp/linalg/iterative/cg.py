@@ -32,6 +32,7 @@ class DiagonalSystem(IterativeSystem):
 
     preconditioner = "the diagonal"
     solves_per_update = 0.0
+    step_work, usual_steps = 2.0, 200.0
 
     def __init__(self, A: sp.csc_array, monitor: Monitor) -> None:
         limit = int(np.clip(A.shape[0] // ROWS_PER_DIAGONAL_ITERATION, *DIAGONAL_LIMITS))
@@ -71,6 +72,7 @@ class BasisSystem(IterativeSystem):
 
     preconditioner = "a basis"
     solves_per_update = 1.0
+    step_work, usual_steps = 5.0, 80.0
 
     def __init__(self, A: sp.csc_array, monitor: Monitor) -> None:
         super().__init__(A, monitor, BASIS_LIMIT, patient=True)

@@ -26,10 +26,15 @@ class IterativeSystem:
 
     approximate = True
     preconditioner: str
+    # The work of one CG step for each entry, row and column of A, and the steps between updates.
+    step_work: float
+    usual_steps: float
 
     def __init__(self, A: sp.csc_array, monitor: Monitor, limit: int, patient: bool) -> None:
         self._A, self._transpose, self._monitor = A, A.T, monitor
         self._limit, self._patience, self._stalls = limit, PATIENCE if patient else 0, 0
+        self._step_work = self.step_work * (A.nnz + sum(A.shape))
+        self.iteration_work = self.usual_steps * self._step_work
         monitor.counts["cg_iterations"] += 0
 
     def _report_size(self, nonzeros: int) -> None:
@@ -66,7 +71,7 @@ class IterativeSystem:
         floor = WORKING_ACCURACY**2 * (rhs @ rhs)
         direction, last_energy, left = np.zeros(rhs.size), np.inf, self._limit
         while not (residual @ residual <= floor or accepts(residual)):
-            self._monitor.check()
+            self._monitor.spend(self._step_work)
             self._monitor.counts["cg_iterations"] += 1
             smoothed = precondition(residual)
             energy = float(residual @ smoothed)

@@ -23,6 +23,10 @@ class Relay:
     def solves_per_update(self) -> float:
         return self._system.solves_per_update
 
+    @property
+    def iteration_work(self) -> float:
+        return self._system.iteration_work
+
     def update(self, weights: Vector) -> None:
         self._weights = weights
         try:

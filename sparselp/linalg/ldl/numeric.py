@@ -1,244 +1,196 @@
 # cython: boundscheck=False
 """Left-looking supernodal LDLᵀ, without pivoting, of a matrix whose pivots' signs are known.
 
-To finish a supernode: load its columns of the matrix, subtract L D Lᵀ for each earlier supernode
-that reaches them, and factor the panel. Updates come in a fixed order, so the result does not
-depend on which thread does what. Panels are row-major, which BLAS sees as their transposes.
+A supernode takes three steps: ``load`` its columns of the matrix, ``subtract`` L D Lᵀ for each
+earlier supernode that reaches them, and ``finish`` by factoring the panel. Updates come in a fixed
+order, so the result does not depend on which thread does what.
 
 Beside each pivot runs the sum of the magnitudes that went into it. A pivot that is lost in the
 rounding of that sum, or has the wrong sign, marks a dependent row, and is replaced by the sum
 itself, which is large enough to silence that row.
 """
 
-from collections.abc import Callable
-
 import cython
-import numpy as np
 from cython.cimports.libc.math import fabs
 from cython.cimports.libc.string import memset
-from cython.cimports.scipy.linalg.cython_blas import dgemm, dtrsm
-from cython.cimports.sparselp.cdefs import (
-    ConstDoubles,
-    ConstIndices,
-    ConstOffsets,
-    DoublePointer,
-    Doubles,
-    Flags,
-    Index,
-    IndexPointer,
-    Indices,
-    Offset,
-    Offsets,
-)
-
-from sparselp.arrays import IndexVector, Vector
-from sparselp.linalg.ldl.supernodes import Supernodes
+from cython.cimports.scipy.linalg.cython_blas import dgemm, sgemm
+from cython.cimports.sparselp.cdefs import Index, IndexPointer, Offset
+from cython.cimports.sparselp.linalg.arena import prefetch
+from cython.cimports.sparselp.linalg.ldl.numeric import CHUNK, BenchPointer, PanelsPointer
+from cython.cimports.sparselp.linalg.ldl.supernodes import Node, Source
+from cython.cimports.sparselp.linalg.ldl.tiles import Real, Update
 
 LOST_PIVOT = cython.declare(cython.double, 2e-16)
-# Columns of a panel that are factored by plain loops before BLAS takes over.
-BLOCK = cython.declare(Index, 24)
-# Rows of an update that are formed at once, so that they are still in cache when scattered.
-CHUNK = cython.declare(Index, 192)
-# Multiplications below which calling BLAS costs more than it saves.
-SMALL_PRODUCT = cython.declare(Offset, 200)
+LOST_SINGLE_PIVOT = cython.declare(cython.double, 2e-7)
+# Columns of a panel that are factored by plain loops, between products.
+BLOCK = cython.declare(Index, 8)
+# Rows under a wide panel's diagonal that are finished together, while they are in the first cache.
+BAND = cython.declare(Index, 24)
+# Multiplications below which packing an update costs more than it saves.
+SMALL_PRODUCT = cython.declare(Offset, 40)
+# The least depth and reach of a product for BLAS, on processors where that beats the tiles.
+LARGE_PRODUCT = cython.declare(Index, 48)
 
 
-@cython.final
-@cython.cclass
-class PanelWorker:
-    """One thread's view of the factor, with its own scratch space."""
+def load(factor: PanelsPointer, bench: BenchPointer, node: Index) -> None:
+    if factor.single:
+        _load(factor, bench, factor.nodes[node], cython.cast(cython.p_float, factor.entries))
+    else:
+        _load(factor, bench, factor.nodes[node], cython.cast(cython.p_double, factor.entries))
 
-    first: Indices
-    row_start: Offsets
-    rows: Indices
-    panel_start: Offsets
-    update_start: Offsets
-    update_source: Indices
-    update_row: Indices
-    matrix_start: ConstOffsets
-    matrix_rows: ConstIndices
-    signs: ConstDoubles
-    panels: Doubles
-    pivots: Doubles
-    task_of: ConstIndices
-    seen_finished: Flags
-    position: Indices
-    magnitude: Doubles
-    scaled: Doubles
-    product: Doubles
-    repairs = cython.declare(Index, visibility="readonly")
 
-    def __init__(
-        self,
-        layout: Supernodes,
-        lower: tuple[IndexVector, IndexVector],
-        signs: Vector,
-        factor: tuple[Vector, Vector],
-        task_of: IndexVector,
-    ) -> None:
-        self.first, self.row_start, self.rows = layout.first_column, layout.row_start, layout.rows
-        self.panel_start, self.update_start = layout.panel_start, layout.update_start
-        self.update_source, self.update_row = layout.update_source, layout.update_row
-        self.matrix_start, self.matrix_rows = lower
-        self.signs, self.task_of = signs, task_of
-        self.panels, self.pivots = factor
-        self.seen_finished = np.zeros(task_of.size, np.int8)
-        self.position = np.empty(signs.size, np.int32)
-        widest = int(np.diff(layout.first_column).max(initial=1))
-        self.magnitude = np.empty(widest)
-        self.scaled = np.empty(widest * widest)
-        self.product = np.empty(widest * CHUNK)
-
-    def begin(self) -> None:
-        """Forget the last factorisation."""
-        self.seen_finished[:] = False
-        self.repairs = 0
-
-    def finish(
-        self, nodes: ConstIndices, values: ConstDoubles, wait_for: Callable[[int], None]
-    ) -> None:
-        """Finish one task's supernodes, waiting for each other task as its panels are needed."""
-        self.seen_finished[self.task_of[nodes[0]]] = True
-        k: Index
-        update: Offset
-        with cython.nogil:
-            for k in range(nodes.shape[0]):
-                node: Index = nodes[k]
-                self._load(node, cython.address(values[0]))
-                for update in range(self.update_start[node], self.update_start[node + 1]):
-                    source: Index = self.update_source[update]
-                    if not self.seen_finished[self.task_of[source]]:
-                        with cython.gil:
-                            wait_for(self.task_of[source])
-                        self.seen_finished[self.task_of[source]] = True
-                    self._subtract(node, source, self.update_row[update])
-                self._factor_panel(node)
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _load(self, node: Index, values: cython.p_const_double) -> cython.void:
-        width: Offset = self.first[node + 1] - self.first[node]
-        height: Index = self.row_start[node + 1] - self.row_start[node]
-        panel: DoublePointer = cython.address(self.panels[self.panel_start[node]])
-        memset(panel, 0, height * width * cython.sizeof(cython.double))
-        i: Index
-        j: Index
-        k: Offset
-        for i in range(height):
-            self.position[self.rows[self.row_start[node] + i]] = i
-        for j in range(width):
-            column: Index = self.first[node] + j
-            for k in range(self.matrix_start[column], self.matrix_start[column + 1]):
-                panel[self.position[self.matrix_rows[k]] * width + j] = values[k]
-            self.magnitude[j] = fabs(panel[j * width + j])
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _subtract(self, node: Index, source: Index, top: Index) -> cython.void:
-        """panel -= L D Lᵀ, where L is the source's panel from row ``top`` down."""
-        first: Index = self.first[node]
-        width: Offset = self.first[node + 1] - first
-        panel: DoublePointer = cython.address(self.panels[self.panel_start[node]])
-        depth: Offset = self.first[source + 1] - self.first[source]
-        L: DoublePointer = cython.address(self.panels[self.panel_start[source] + top * depth])
-        rows: IndexPointer = cython.address(self.rows[self.row_start[source] + top])
-        height: Index = self.row_start[source + 1] - self.row_start[source] - top
-        D: DoublePointer = cython.address(self.pivots[self.first[source]])
-        LD: DoublePointer = cython.address(self.scaled[0])
-        reach: Index = 0
-        while reach < height and rows[reach] < first + width:
-            self.magnitude[rows[reach] - first] += _scale(
-                L + reach * depth, D, LD + reach * depth, depth
-            )
-            reach += 1
-        consecutive: cython.bint = rows[reach - 1] - rows[0] == reach - 1
-        i: Index
-        j: Index
-        k: Index
-        line: DoublePointer
-        if depth == 1:
-            for i in range(height):
-                line = panel + self.position[rows[i]] * width - first
-                _scatter(line, rows, consecutive, L[i], LD, min(i + 1, reach))
-        elif depth * reach * height <= SMALL_PRODUCT:
-            for i in range(height):
-                line = panel + self.position[rows[i]] * width - first
-                for j in range(min(i + 1, reach)):
-                    total: cython.double = 0.0
-                    for k in range(depth):
-                        total += L[i * depth + k] * LD[j * depth + k]
-                    line[rows[j]] -= total
-        elif consecutive and self.position[rows[height - 1]] - self.position[rows[0]] == height - 1:
-            line = panel + self.position[rows[0]] * width + rows[0] - first
-            _multiply(height, reach, depth, -1.0, L, depth, LD, 1.0, line, width)
+def subtract(
+    factor: PanelsPointer, bench: BenchPointer, node: Index, begin: Offset, end: Offset
+) -> None:
+    """Apply the updates from ``sources[begin:end]``."""
+    target: Node = factor.nodes[node]
+    k: Offset
+    for k in range(begin, end):
+        if k + 2 < end:
+            _fetch(factor, factor.sources[k + 2])
+        source: Source = factor.sources[k]
+        if factor.single:
+            _subtract(factor, bench, target, source, cython.cast(cython.p_float, factor.entries))
         else:
-            product: DoublePointer = cython.address(self.product[0])
-            for i in range(height):
-                if i % CHUNK == 0:
-                    k = min(CHUNK, height - i)
-                    _multiply(k, reach, depth, 1.0, L + i * depth, depth, LD, 0.0, product, reach)
-                line = panel + self.position[rows[i]] * width - first
-                _scatter(line, rows, consecutive, 1.0, product + i % CHUNK * reach, reach)
+            _subtract(factor, bench, target, source, cython.cast(cython.p_double, factor.entries))
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _factor_panel(self, node: Index) -> cython.void:
-        """Dense LDLᵀ of the panel, a block of columns at a time."""
-        width: Offset = self.first[node + 1] - self.first[node]
-        height: Index = self.row_start[node + 1] - self.row_start[node]
-        panel: DoublePointer = cython.address(self.panels[self.panel_start[node]])
-        D: DoublePointer = cython.address(self.pivots[self.first[node]])
-        LD: DoublePointer = cython.address(self.scaled[0])
-        i: Index
-        j: Index
-        done: Index = 0
-        while done < width:
-            size: Index = min(BLOCK, width - done)
-            left: DoublePointer = panel + done * width
-            block: DoublePointer = left + done
-            if done:
-                for i in range(size):
-                    self.magnitude[done + i] += _scale(left + i * width, D, LD + i * done, done)
-                _multiply(height - done, size, done, -1.0, left, width, LD, 1.0, block, width)
-            for i in range(size):
-                line: DoublePointer = block + i * width
-                _substitute(block, width, line, i)
-                for j in range(i):
-                    entry: cython.double = line[j] / D[done + j]
-                    line[i] -= entry * line[j]
-                    self.magnitude[done + i] += fabs(entry * line[j])
-                    line[j] = entry
-                sign: cython.double = self.signs[self.first[node] + done + i]
-                D[done + i] = self._sound_pivot(line[i], sign, self.magnitude[done + i])
-            _divide_below(block, width, size, height - done - size, D + done, LD)
-            done += size
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _sound_pivot(
-        self, pivot: cython.double, sign: cython.double, magnitude: cython.double
-    ) -> cython.double:
-        if sign * pivot > LOST_PIVOT * magnitude:
-            return pivot
-        self.repairs += 1
-        return sign * (magnitude if magnitude > 0 else 1.0)
+def finish(factor: PanelsPointer, bench: BenchPointer, node: Index) -> None:
+    if factor.single:
+        _finish(factor, bench, factor.nodes[node], cython.cast(cython.p_float, factor.entries))
+    else:
+        _finish(factor, bench, factor.nodes[node], cython.cast(cython.p_double, factor.entries))
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _scale(line: DoublePointer, D: DoublePointer, out: DoublePointer, size: Index) -> cython.double:
-    """out = line D. Returns the magnitude that this row of L takes from its diagonal."""
+def _load(
+    factor: PanelsPointer, bench: BenchPointer, node: Node, entries: cython.pointer[Real]
+) -> cython.void:
+    panel: cython.pointer[Real] = entries + node.panel
+    position: IndexPointer = bench.position
+    width: Offset = node.width
+    memset(panel, 0, node.height * width * cython.sizeof(entries[0]))
+    i: Index
+    k: Offset
+    for i in range(node.height):
+        position[factor.rows[node.rows + i]] = i
+    for i in range(node.width):
+        for k in range(
+            factor.matrix_start[node.first + i], factor.matrix_start[node.first + i + 1]
+        ):
+            panel[position[factor.matrix_rows[k]] * width + i] = factor.values[k]
+        bench.magnitude[i] = fabs(panel[i * width + i])
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _fetch(factor: PanelsPointer, source: Source) -> cython.void:
+    node: Node = factor.nodes[source.node]
+    entry: Offset = node.panel + cython.cast(Offset, source.top) * node.width
+    line: cython.p_char = cython.cast(cython.p_char, factor.entries)
+    line += entry * (4 if factor.single else 8)
+    prefetch(line)
+    prefetch(line + 64)
+    prefetch(factor.rows + node.rows + source.top)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _subtract(
+    factor: PanelsPointer,
+    bench: BenchPointer,
+    target: Node,
+    source: Source,
+    entries: cython.pointer[Real],
+) -> cython.void:
+    """panel -= L D Lᵀ, where L is the source's panel from its top row down."""
+    node: Node = factor.nodes[source.node]
+    u = cython.declare(Update)
+    u.target, u.width = entries + target.panel - target.first, target.width
+    u.stride = u.depth = node.width
+    L: cython.pointer[Real] = entries + node.panel + source.top * u.stride
+    D: cython.pointer[Real] = cython.cast("Real*", factor.pivots) + node.first
+    u.source, u.height, u.triangle = L, node.height - source.top, source.reach
+    u.rows, u.position = factor.rows + node.rows + source.top, bench.position
+    magnitude: cython.p_double = bench.magnitude - target.first
+    if (source.reach == 1 and u.depth < 8) or u.stride * source.reach * u.height <= SMALL_PRODUCT:
+        _subtract_by_columns(cython.address(u), L, D, magnitude)
+    elif not factor.tiles.rivals_blas and min(u.depth, source.reach) >= LARGE_PRODUCT:
+        _subtract_by_blas(cython.address(u), bench, L, D, magnitude)
+    else:
+        lanes: Index = factor.tiles.lanes
+        _assign_slots(cython.address(u), bench, lanes, target.first + target.width)
+        packed: cython.pointer[Real] = cython.cast("Real*", bench.packed)
+        if u.slots != source.reach or u.slots & (lanes - 1):
+            strips: Index = (u.slots + 2 * lanes - 1) & -(2 * lanes)
+            memset(packed, 0, strips * u.stride * cython.sizeof(entries[0]))
+        j: Index
+        for j in range(source.reach):
+            magnitude[u.rows[j]] += _pack(L + j * u.stride, D, u.depth, packed, u.slot[j], lanes)
+        u.packed = packed
+        factor.tiles.subtract(cython.address(u))
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _assign_slots(
+    u: cython.pointer[Update], bench: BenchPointer, lanes: Index, end: Index
+) -> cython.void:
+    """Give each column that an update reaches a lane of a vector.
+
+    A vector of neighbouring columns is subtracted at once, but its gaps are wasted products. Where
+    that costs more, the columns are packed tight and scattered one by one.
+    """
+    slot: IndexPointer = bench.slot
+    vectors: Index = 0
+    begin: Index = -lanes
+    j: Index
+    for j in range(u.triangle):
+        if u.rows[j] >= begin + lanes:
+            bench.column[vectors] = begin = min(u.rows[j], end - lanes)
+            vectors += 1
+        slot[j] = (vectors - 1) * lanes + u.rows[j] - begin
+    tight: Index = (u.triangle + lanes - 1) & -lanes
+    u.slots, u.column, u.slot = vectors * lanes, bench.column, slot
+    u.scattered = u.width < lanes or u.slots * (u.depth + 2) > (
+        tight * u.depth + 2 * u.triangle * lanes
+    )
+    if u.scattered:
+        u.slots, u.column = u.triangle, u.rows
+        for j in range(u.triangle):
+            slot[j] = j
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _pack(
+    line: cython.pointer[Real],
+    D: cython.pointer[Real],
+    depth: Offset,
+    packed: cython.pointer[Real],
+    slot: Index,
+    lanes: Index,
+) -> cython.double:
+    """Put line D in its slot. Returns the magnitude that this row of L takes from its diagonal."""
+    strip: Offset = 2 * lanes
+    packed += (slot & -strip) * depth + (slot & (strip - 1))
     magnitude: cython.double = 0.0
-    k: Index
-    for k in range(size):
-        out[k] = line[k] * D[k]
-        magnitude += fabs(out[k] * line[k])
+    k: Offset
+    for k in range(depth):
+        scaled: Real = line[k] * D[k]
+        packed[k * strip] = scaled
+        magnitude += fabs(scaled * line[k])
     return magnitude
 
 
@@ -246,88 +198,206 @@ def _scale(line: DoublePointer, D: DoublePointer, out: DoublePointer, size: Inde
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _scatter(
-    line: DoublePointer,
-    columns: IndexPointer,
-    consecutive: cython.bint,
-    factor: cython.double,
-    values: DoublePointer,
-    size: Index,
+def _subtract_by_columns(
+    u: cython.pointer[Update],
+    L: cython.pointer[Real],
+    D: cython.pointer[Real],
+    magnitude: cython.p_double,
 ) -> cython.void:
+    i: Offset
     j: Offset
-    if consecutive:  # This loop vectorises.
-        line += columns[0]
-        for j in range(size):
-            line[j] -= factor * values[j]
-    else:
-        for j in range(size):
-            line[columns[j]] -= factor * values[j]
+    k: Offset
+    for j in range(u.triangle):
+        column: cython.pointer[Real] = cython.cast("Real*", u.target) + u.rows[j]
+        for k in range(u.depth):
+            scaled: Real = L[j * u.stride + k] * D[k]
+            magnitude[u.rows[j]] += fabs(scaled * L[j * u.stride + k])
+            for i in range(j, u.height):
+                column[u.position[u.rows[i]] * u.width] -= scaled * L[i * u.stride + k]
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _subtract_by_blas(
+    u: cython.pointer[Update],
+    bench: BenchPointer,
+    L: cython.pointer[Real],
+    D: cython.pointer[Real],
+    magnitude: cython.p_double,
+) -> cython.void:
+    """BLAS sees each row-major block as its transpose."""
+    LD: cython.pointer[Real] = cython.cast("Real*", bench.packed)
+    product: cython.pointer[Real] = cython.cast("Real*", bench.product)
+    depth: cython.int = u.depth
+    reach: cython.int = u.triangle
+    one: Real = 1.0
+    zero: Real = 0.0
+    i: Offset
+    j: Offset
+    for i in range(reach):
+        for j in range(depth):
+            LD[i * depth + j] = L[i * depth + j] * D[j]
+            magnitude[u.rows[i]] += fabs(LD[i * depth + j] * L[i * depth + j])
+    consecutive: cython.bint = u.rows[reach - 1] - u.rows[0] == reach - 1
+    for i in range(u.height):
+        if i % CHUNK == 0:
+            rows: cython.int = min(CHUNK, u.height - i)
+            m, n, k = cython.address(reach), cython.address(rows), cython.address(depth)
+            alpha, beta = cython.address(one), cython.address(zero)
+            if Real is cython.float:
+                sgemm("T", "N", m, n, k, alpha, LD, k, L + i * depth, k, beta, product, m)
+            else:
+                dgemm("T", "N", m, n, k, alpha, LD, k, L + i * depth, k, beta, product, m)
+        line: cython.pointer[Real] = cython.cast("Real*", u.target)
+        line += u.position[u.rows[i]] * u.width
+        change: cython.pointer[Real] = product + i % CHUNK * reach
+        if consecutive:  # This loop vectorises.
+            line += u.rows[0]
+            for j in range(reach):
+                line[j] -= change[j]
+        else:
+            for j in range(reach):
+                line[u.rows[j]] -= change[j]
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _substitute(L: DoublePointer, stride: Offset, line: DoublePointer, size: Index) -> cython.void:
-    """line = line L⁻ᵀ, for a unit lower triangular L."""
+def _finish(
+    factor: PanelsPointer, bench: BenchPointer, node: Node, entries: cython.pointer[Real]
+) -> cython.void:
+    """Dense LDLᵀ of the panel, by blocks of columns. Only the first block may be short.
+
+    The first band of rows holds the diagonal, and packs each block for the bands after it.
+    """
+    width: Offset = node.width
+    panel: cython.pointer[Real] = entries + node.panel
+    D: cython.pointer[Real] = cython.cast("Real*", factor.pivots) + node.first
+    lanes: Index = factor.tiles.lanes
+    u = cython.declare(Update)
+    u.width = u.stride = width
+    u.position, u.column, u.slots, u.scattered, u.triangle = (
+        bench.position,
+        bench.column,
+        BLOCK,
+        0,
+        0,
+    )
     j: Index
-    k: Index
-    for j in range(1, size):
-        total: cython.double = line[j]
-        for k in range(j):
-            total -= line[k] * L[j * stride + k]
-        line[j] = total
+    for j in range(BLOCK if width > BLOCK else 0):
+        bench.column[j] = j * lanes
+    top: Index = 0
+    bottom: Index = node.height if node.height * width <= 4096 or width <= BLOCK else width
+    while top < node.height:
+        packed: cython.pointer[Real] = cython.cast("Real*", bench.packed)
+        done: Index = 0
+        size: Index = (width - 1) % BLOCK + 1
+        while done < width:
+            row: Index = max(top, done)
+            if done:
+                for j in range(0 if top else BLOCK):
+                    line: cython.pointer[Real] = panel + (done + j) * width
+                    bench.magnitude[done + j] += _pack(line, D, done, packed, j, lanes)
+                u.target, u.source, u.packed = panel + done, panel + row * width, packed
+                u.rows, u.height, u.depth = factor.rows + node.rows + row, bottom - row, done
+                factor.tiles.subtract(cython.address(u))
+                packed += done * max(BLOCK, 2 * lanes)
+            block: cython.pointer[Real] = panel + done * (width + 1)
+            if not top:
+                _factor_block(factor, bench, node, block, D + done, done, size)
+                row += size
+            _divide(block, D + done, width, size, panel + row * width + done, bottom - row)
+            done, size = done + size, BLOCK
+        top, bottom = bottom, min(bottom + BAND, node.height)
 
 
 @cython.cfunc
+@cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _divide_below(
-    block: DoublePointer,
-    stride: cython.int,
-    size: cython.int,
-    height: cython.int,
-    D: DoublePointer,
-    scratch: DoublePointer,
+def _factor_block(
+    factor: PanelsPointer,
+    bench: BenchPointer,
+    node: Node,
+    block: cython.pointer[Real],
+    D: cython.pointer[Real],
+    done: Index,
+    size: Index,
 ) -> cython.void:
-    """Multiply the rows under a factored diagonal block by L⁻ᵀ D⁻¹."""
-    below: DoublePointer = block + size * stride
-    one: cython.double = 1.0
+    """Factor a diagonal block. Its upper triangle is left holding D Lᵀ, and its diagonal D⁻¹."""
+    width: Offset = node.width
+    lost: cython.double = LOST_SINGLE_PIVOT if Real is cython.float else LOST_PIVOT
+    magnitude: cython.p_double = bench.magnitude + done
     i: Offset
     j: Offset
-    if size > 3 and height > SMALL_PRODUCT // (size * size):
-        dtrsm(
-            "L", "U", "T", "U", cython.address(size), cython.address(height), cython.address(one),
-            block, cython.address(stride), below, cython.address(stride),
-        )  # fmt: skip
-    elif size > 1:
-        for i in range(height):
-            _substitute(block, stride, below + i * stride, size)
-    for j in range(size):
-        scratch[j] = 1.0 / D[j]
-    for i in range(height):
-        for j in range(size):
-            below[i * stride + j] *= scratch[j]
+    k: Offset
+    for k in range(size):
+        sign: cython.double = factor.signs[node.first + done + k]
+        D[k] = block[k * width + k]
+        if not sign * D[k] > lost * magnitude[k]:
+            bench.repairs += 1
+            D[k] = sign * (magnitude[k] if magnitude[k] > 0 else 1.0)
+        inverse: Real = 1 / D[k]
+        block[k * width + k] = inverse
+        for i in range(k + 1, size):
+            scaled: Real = block[i * width + k]
+            entry: Real = scaled * inverse
+            block[k * width + i], block[i * width + k] = scaled, entry
+            magnitude[i] += fabs(scaled * entry)
+            for j in range(k + 1, i + 1):
+                block[i * width + j] -= entry * block[k * width + j]
 
 
 @cython.cfunc
+@cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _multiply(
-    height: cython.int,
-    width: cython.int,
-    depth: cython.int,
-    alpha: cython.double,
-    A: DoublePointer,
-    a_stride: cython.int,
-    B: DoublePointer,
-    beta: cython.double,
-    C: DoublePointer,
-    c_stride: cython.int,
+def _divide(
+    block: cython.pointer[Real],
+    D: cython.pointer[Real],
+    width: Offset,
+    size: Index,
+    below: cython.pointer[Real],
+    height: Index,
 ) -> cython.void:
-    """C = alpha A Bᵀ + beta C, all row-major, with B packed."""
-    dgemm(
-        "T", "N", cython.address(width), cython.address(height), cython.address(depth),
-        cython.address(alpha), B, cython.address(depth), A, cython.address(a_stride),
-        cython.address(beta), C, cython.address(c_stride),
-    )  # fmt: skip
+    """Multiply rows under a factored block by L⁻ᵀ D⁻¹. With a constant size the loops unroll."""
+    if size == 8:
+        _divide_rows(block, width, 8, below, height)
+    elif size == 1:
+        _divide_rows(block, width, 1, below, height)
+    elif size == 2:
+        _divide_rows(block, width, 2, below, height)
+    else:
+        _divide_rows(block, width, min(size, 7), below, height)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _divide_rows(
+    block: cython.pointer[Real],
+    width: Offset,
+    size: Index,
+    below: cython.pointer[Real],
+    height: Index,
+) -> cython.void:
+    """Two rows at a time, which share a vector. An odd last row is paired with itself."""
+    one: Real[8]
+    other: Real[8]
+    i: Offset
+    j: Index
+    k: Index
+    for i in range(0, height, 2):
+        first: cython.pointer[Real] = below + i * width
+        second: cython.pointer[Real] = first + (width if i + 1 < height else 0)
+        for j in range(size):
+            a: Real = first[j]
+            b: Real = second[j]
+            for k in range(j):
+                a -= one[k] * block[k * width + j]  # noqa: F821
+                b -= other[k] * block[k * width + j]  # noqa: F821
+            first[j] = one[j] = a * block[j * width + j]  # noqa: F821
+            second[j] = other[j] = b * block[j * width + j]  # noqa: F821

@@ -5,47 +5,168 @@ A supernode is a run of columns stored as one dense row-major panel: its own col
 then the rows below that any of them has.
 """
 
-from typing import NamedTuple
-
 import cython
 import numpy as np
-from cython.cimports.sparselp.cdefs import (
-    ConstIndices,
-    ConstOffsets,
-    Doubles,
-    Index,
-    Indices,
-    Offset,
-    Offsets,
-)
+from cython.cimports.sparselp.cdefs import Index, IndexPointer, Offset, OffsetPointer
+from cython.cimports.sparselp.linalg.arena import Arena
+from cython.cimports.sparselp.linalg.ldl.supernodes import Node, NodePointer, Source
 
-from sparselp.arrays import IndexVector, Vector
+from sparselp.arrays import IndexVector
+from sparselp.linalg.ordering import Ordering
 
 # Wide enough for matrix products at full speed, narrow enough for threads to share one front.
-MAX_WIDTH = cython.declare(Index, 192)
+MAX_WIDTH = cython.declare(Index, 128)
 # What placing one entry of an update costs, and starting one, in flops of a large matrix product.
-SCATTER_FLOPS = cython.declare(cython.double, 24.0)
-UPDATE_FLOPS = cython.declare(cython.double, 1500.0)
+SCATTER_FLOPS = cython.declare(cython.double, 12.0)
+UPDATE_FLOPS = cython.declare(cython.double, 800.0)
 
 
-class Supernodes(NamedTuple):
-    first_column: IndexVector
-    parent: IndexVector
-    row_start: IndexVector
-    rows: IndexVector
-    panel_start: IndexVector
-    # An update names an earlier supernode, and where that one's rows reach this one's columns.
-    update_start: IndexVector
-    update_source: IndexVector
-    update_row: IndexVector
-    # The time to finish each supernode, in flops of a large matrix product.
-    work: Vector
+def predicted_bytes(ordering: Ordering) -> int:
+    """The memory that the factor will take, found without allocating it."""
+    arena: Arena = Arena()
+    n: Index = len(ordering.counts)
+    counts: IndexPointer = arena.hold_indices(ordering.counts)
+    first: IndexPointer = arena.indices(n + 1)
+    size: Offset = 0
+    node: Index
+    for node in range(_partition(n, arena.hold_indices(ordering.parent), counts, first)):
+        width: Offset = first[node + 1] - first[node]
+        size += (width + counts[first[node + 1] - 1] - 1) * (8 * width + 12) + 64
+    return size
 
 
-def partition(parent: ConstIndices, counts: ConstIndices) -> IndexVector:
-    """The first column of each supernode, then n. Stores some zeros for wider panels."""
-    n: Index = parent.shape[0]
-    first: Indices = np.zeros(n + 1, np.int32)
+class Supernodes:
+    """The layout of the factor of a postordered lower triangle.
+
+    ``work`` is the time to finish each supernode, in flops of a large matrix product.
+    """
+
+    def __init__(self, lower: tuple[IndexVector, IndexVector], ordering: Ordering) -> None:
+        self.arena = Arena()
+        scratch: Arena = Arena()
+        self.columns = len(ordering.counts)
+        counts: IndexPointer = scratch.hold_indices(ordering.counts)
+        parent: IndexPointer = scratch.hold_indices(ordering.parent)
+        first: IndexPointer = scratch.indices(self.columns + 1)
+        owner: IndexPointer = scratch.indices(self.columns)
+        self.count = _partition(self.columns, parent, counts, first)
+        self.nodes = cython.cast(NodePointer, self.arena.take(self.count * cython.sizeof(Node)))
+        self.entries = self.widest = 0
+        listed: Offset = 0
+        k: Index
+        j: Index
+        for k in range(self.count):
+            width: Index = first[k + 1] - first[k]
+            height: Index = width + counts[first[k + 1] - 1] - 1
+            self.nodes[k] = Node(first[k], width, height, -1, listed, self.entries)
+            listed += height
+            self.entries += cython.cast(Offset, height) * width
+            self.widest = max(self.widest, width)
+            for j in range(first[k], first[k + 1]):
+                owner[j] = k
+        for k in range(self.count):
+            if parent[first[k + 1] - 1] >= 0:
+                self.nodes[k].parent = owner[parent[first[k + 1] - 1]]
+        self.rows = np.empty(listed, np.int32)
+        self.row = self.arena.hold_indices(self.rows)
+        start: OffsetPointer = scratch.hold_offsets(lower[0])
+        self._list_rows(start, scratch.hold_indices(lower[1]), owner, scratch)
+        self._list_sources(owner)
+
+    @property
+    def first_column(self) -> IndexVector:
+        return np.array([self.nodes[k].first for k in range(self.count)] + [self.columns], np.int32)
+
+    @property
+    def row_start(self) -> IndexVector:
+        return np.array(
+            [self.nodes[k].rows for k in range(self.count)] + [len(self.rows)], np.int64
+        )
+
+    @property
+    def panel_start(self) -> IndexVector:
+        return np.array([self.nodes[k].panel for k in range(self.count)] + [self.entries], np.int64)
+
+    @property
+    def parent(self) -> IndexVector:
+        return np.array([self.nodes[k].parent for k in range(self.count)], np.int32)
+
+    def _list_rows(
+        self, start: OffsetPointer, index: IndexPointer, owner: IndexPointer, scratch: Arena
+    ) -> cython.int:
+        """Append each row to the supernodes on its tree paths, which leaves every list sorted."""
+        n: Index = self.columns
+        ends: OffsetPointer = scratch.offsets(n + 2)
+        latest: IndexPointer = scratch.indices(n, -1)
+        j: Index
+        i: Index
+        k: Offset
+        with cython.nogil:
+            for j in range(n):
+                for k in range(start[j], start[j + 1]):
+                    ends[index[k] + 2] += latest[index[k]] != owner[j]
+                    latest[index[k]] = owner[j]
+            for j in range(n):
+                ends[j + 2] += ends[j + 1]
+                latest[j] = -1
+        owners_by_row: IndexPointer = scratch.indices(ends[n + 1])
+        filled: OffsetPointer = scratch.offsets(self.count)
+        with cython.nogil:
+            for j in range(n):
+                for k in range(start[j], start[j + 1]):
+                    if latest[index[k]] != owner[j]:
+                        owners_by_row[ends[index[k] + 1]] = latest[index[k]] = owner[j]
+                        ends[index[k] + 1] += 1
+            for j in range(self.count):
+                filled[j], latest[j] = self.nodes[j].rows, -1
+            for i in range(n):
+                self.row[filled[owner[i]]] = latest[owner[i]] = i
+                filled[owner[i]] += 1
+                for k in range(ends[i], ends[i + 1]):
+                    j = owners_by_row[k]
+                    while latest[j] != i:
+                        self.row[filled[j]] = latest[j] = i
+                        filled[j] += 1
+                        j = self.nodes[j].parent
+
+    def _list_sources(self, owner: IndexPointer) -> cython.int:
+        ends: OffsetPointer = self.arena.offsets(self.count + 2)
+        self.source_start, self.work = ends, self.arena.doubles(self.count)
+        k: Index
+        i: Index
+        node: Node
+        rows: IndexPointer
+        for k in range(self.count):
+            node = self.nodes[k]
+            rows = self.row + node.rows
+            for i in range(node.width, node.height):
+                ends[owner[rows[i]] + 2] += owner[rows[i]] != owner[rows[i - 1]]
+        for k in range(self.count):
+            ends[k + 2] += ends[k + 1]
+        size: Offset = ends[self.count + 1] * cython.sizeof(Source)
+        self.sources = cython.cast(cython.pointer[Source], self.arena.take(size))
+        for k in range(self.count):
+            node = self.nodes[k]
+            rows = self.row + node.rows
+            self.work[k] += (
+                UPDATE_FLOPS + (node.width + 5 * SCATTER_FLOPS) * node.width * node.height
+            )
+            i = node.width
+            while i < node.height:
+                top: Index = i
+                target: Index = owner[rows[top]]
+                while i < node.height and owner[rows[i]] == target:
+                    i += 1
+                self.sources[ends[target + 1]] = Source(k, top, i - top)
+                ends[target + 1] += 1
+                area: cython.double = (i - top) * (node.height - 0.5 * top - 0.5 * i + 2)
+                self.work[target] += UPDATE_FLOPS + area * (2 * node.width + SCATTER_FLOPS)
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _partition(n: Index, parent: IndexPointer, counts: IndexPointer, first: IndexPointer) -> Index:
+    """Count the supernodes, and note the first column of each. Stores zeros for wider panels."""
     found: Index = 0
     begin: Index = 0
     nonzeros: Offset = 0
@@ -62,7 +183,7 @@ def partition(parent: ConstIndices, counts: ConstIndices) -> IndexVector:
             found = _split(first, found, begin, j)
             begin, nonzeros = j, added
         j = end
-    return np.array(first[: _split(first, found, begin, n) + 1])
+    return _split(first, found, begin, n)
 
 
 @cython.cfunc
@@ -70,106 +191,17 @@ def partition(parent: ConstIndices, counts: ConstIndices) -> IndexVector:
 def _worth(width: Offset, last_count: Offset, nonzeros: Offset) -> cython.bint:
     """Whether a panel this wide has few enough zeros. Narrow ones gain most from merging."""
     stored: Offset = width * (width - 1) // 2 + width * last_count
-    share: cython.double = 0.3 if width <= 16 else 0.15 if width <= 48 else 0.05
-    return stored - nonzeros <= share * stored
+    share: cython.double = 0.2 if width <= 16 else 0.1 if width <= 48 else 0.03
+    return stored - nonzeros <= share * stored + 12
 
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def _split(first: Indices, found: Index, begin: Index, end: Index) -> Index:
+def _split(first: IndexPointer, found: Index, begin: Index, end: Index) -> Index:
+    """Cut a run into panels of about equal width, in whole strips of 8 but for the last."""
     pieces: Offset = (end - begin + MAX_WIDTH - 1) // MAX_WIDTH
+    strips: Offset = (end - begin + 7) // 8
     piece: Offset
     for piece in range(1, pieces + 1):
-        first[found + piece] = begin + (end - begin) * piece // pieces
+        first[found + piece] = min(begin + 8 * (strips * piece // pieces), end)
     return found + pieces
-
-
-def panel_shapes(first: IndexVector, counts: IndexVector) -> tuple[IndexVector, IndexVector]:
-    """The height and width of each panel."""
-    widths = np.diff(first).astype(np.int64)
-    return widths + counts[first[1:] - 1] - 1, widths
-
-
-def find_supernodes(
-    start: ConstOffsets, index: ConstIndices, column_parent: IndexVector, counts: IndexVector
-) -> Supernodes:
-    """Lay out the factor of a postordered lower triangle."""
-    first = partition(column_parent, counts)
-    heights, widths = panel_shapes(first, counts)
-    # The extra entry maps "no parent" to itself.
-    owner = np.append(np.repeat(np.arange(widths.size, dtype=np.int32), widths), np.int32(-1))
-    parent = owner[column_parent[first[1:] - 1]]
-    row_start, panel_start = _starts(heights), _starts(heights * widths)
-    rows = _panel_rows(start, index, owner, parent, row_start)
-    return Supernodes(
-        first, parent, row_start, rows, panel_start, *_updates(first, owner, row_start, rows)
-    )
-
-
-def _starts(sizes: IndexVector) -> IndexVector:
-    starts = np.zeros(sizes.size + 1, np.int64)
-    np.cumsum(sizes, out=starts[1:])
-    return starts
-
-
-def _panel_rows(
-    start: ConstOffsets,
-    index: ConstIndices,
-    owner: ConstIndices,
-    parent: ConstIndices,
-    row_start: ConstOffsets,
-) -> IndexVector:
-    """Append each row to the supernodes on its tree paths, which leaves every list sorted."""
-    n: Index = start.shape[0] - 1
-    j: Index
-    i: Index
-    k: Offset
-    ends: Offsets = _starts(np.bincount(index, minlength=n))
-    owners_by_row: Indices = np.empty(start[n], np.int32)
-    for j in range(n):
-        for k in range(start[j], start[j + 1]):
-            owners_by_row[ends[index[k]]] = owner[j]
-            ends[index[k]] += 1
-    rows: Indices = np.empty(row_start[parent.shape[0]], np.int32)
-    filled: Offsets = np.array(row_start)
-    latest: Indices = np.full(parent.shape[0], -1, np.int32)
-    for i in range(n):
-        rows[filled[owner[i]]] = latest[owner[i]] = i
-        filled[owner[i]] += 1
-        for k in range(ends[i - 1] if i else 0, ends[i]):
-            node: Index = owners_by_row[k]
-            while latest[node] != i:
-                rows[filled[node]] = latest[node] = i
-                filled[node] += 1
-                node = parent[node]
-    return np.asarray(rows)
-
-
-def _updates(
-    first: ConstIndices, owner: ConstIndices, row_start: ConstOffsets, rows: ConstIndices
-) -> tuple[IndexVector, IndexVector, IndexVector, Vector]:
-    count: Index = first.shape[0] - 1
-    sizes: Offsets = np.zeros(count, np.int64)
-    work: Doubles = np.zeros(count)
-    node: Index
-    k: Offset
-    for node in range(count):
-        width: Index = first[node + 1] - first[node]
-        height: cython.double = row_start[node + 1] - row_start[node]
-        work[node] += UPDATE_FLOPS + height * width * (2 * width + SCATTER_FLOPS)
-        for k in range(row_start[node] + width, row_start[node + 1]):
-            work[owner[rows[k]]] += (row_start[node + 1] - k) * (2 * width + SCATTER_FLOPS)
-            if owner[rows[k]] != owner[rows[k - 1]]:
-                sizes[owner[rows[k]]] += 1
-                work[owner[rows[k]]] += UPDATE_FLOPS
-    update_start = _starts(np.asarray(sizes))
-    ends: Offsets = update_start.copy()
-    source: Indices = np.empty(ends[count], np.int32)
-    row: Indices = np.empty(ends[count], np.int32)
-    for node in range(count):
-        for k in range(row_start[node] + first[node + 1] - first[node], row_start[node + 1]):
-            target: Index = owner[rows[k]]
-            if target != owner[rows[k - 1]]:
-                source[ends[target]], row[ends[target]] = node, k - row_start[node]
-                ends[target] += 1
-    return update_start, np.asarray(source), np.asarray(row), np.asarray(work)

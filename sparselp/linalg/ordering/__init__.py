@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
 from sparselp.arrays import IndexVector
-from sparselp.linalg.ordering.elimination_tree import column_counts, inverse, parents, postorder
+from sparselp.linalg.ordering.elimination_tree import factor_shape
 from sparselp.linalg.ordering.quotient_graph import QuotientGraph
 
 
@@ -22,15 +21,15 @@ class Pattern(NamedTuple):
 
     @classmethod
     def of(cls, matrix: sp.csc_array | Pattern) -> Pattern:
-        return cls(np.asarray(matrix.indptr, np.int64), np.asarray(matrix.indices, np.int32))
+        indptr = np.ascontiguousarray(matrix.indptr, np.int64)
+        return cls(indptr, np.ascontiguousarray(matrix.indices, np.int32))
 
     @property
     def size(self) -> int:
         return self.indptr.size - 1
 
 
-@dataclass(frozen=True, eq=False)
-class Ordering:
+class Ordering(NamedTuple):
     """A postordered elimination order, with its tree and the column counts of its factor."""
 
     name: str
@@ -42,16 +41,12 @@ class Ordering:
 
 
 def minimum_degree(
-    matrix: sp.csc_array | Pattern, check: Callable[[], None] = lambda: None
+    matrix: sp.csc_array | Pattern,
+    spend: Callable[[float], None] = lambda _: None,
 ) -> IndexVector:
-    """An elimination order for a symmetric pattern. ``check`` is called often, and may raise."""
-    pattern = Pattern.of(matrix)
-    degrees = np.diff(pattern.indptr)
-    # A node this well connected ends up last anyway, and would be visited at nearly every step.
-    dense_degree = int(max(16, 10 * np.sqrt(pattern.size)))
-    order = QuotientGraph(*pattern, dense_degree).eliminate(check)
-    dense = np.flatnonzero(degrees > dense_degree)
-    return np.concatenate([order, dense[np.argsort(degrees[dense], kind="stable")]], dtype=np.int32)
+    """An elimination order for a symmetric pattern. ``spend`` is told the work, and may raise."""
+    pattern = matrix if isinstance(matrix, Pattern) else Pattern.of(matrix)
+    return QuotientGraph(*pattern).eliminate(spend)
 
 
 def nested_dissection(pattern: Pattern) -> IndexVector:
@@ -65,16 +60,4 @@ def nested_dissection(pattern: Pattern) -> IndexVector:
 
 def analyse(name: str, pattern: Pattern, order: IndexVector) -> Ordering:
     """Predict the factor that ``order`` gives, and rearrange it so that supernodes can form."""
-    parent = parents(*pattern, order)
-    post = postorder(parent, np.arange(order.size, dtype=np.int32))
-    order, parent = order[post], _relabelled(parent, post)
-    counts = column_counts(*pattern, order, parent)
-    # Only a last child can share a supernode with its parent, so make that the fullest one.
-    post = postorder(parent, np.argsort(counts, kind="stable").astype(np.int32))
-    sizes = counts.astype(float)
-    nonzeros, flops = int(sizes.sum()), float(sizes @ sizes)
-    return Ordering(name, order[post], _relabelled(parent, post), counts[post], nonzeros, flops)
-
-
-def _relabelled(parent: IndexVector, order: IndexVector) -> IndexVector:
-    return np.append(inverse(order), np.int32(-1))[parent[order]]
+    return Ordering(name, *factor_shape(*pattern, order))

@@ -7,8 +7,11 @@ elements it belongs to, then its other neighbours. Variables with equal lists ar
 greater weight, and a degree is bounded from the sizes of the elements instead of being counted.
 
 A variable of degree d whose newest element already joins c of its neighbours would add about
-(d² - c²)/2 edges. Ranking by that figure for each unit of weight (Rothberg and Eisenstat's mean
-fill) gives cheaper factors than ranking by d.
+(d² - c²)/2 edges. Ranking by that figure over the root of its weight (between Rothberg and
+Eisenstat's minimum fill and mean fill) gives cheaper factors than ranking by d.
+
+An LP has hubs, which meet hundreds of small pivots long before their own turn. Reading a hub's list
+each time would take quadratic time, so it is passed over, and left *stale* until it is needed.
 """
 
 from collections.abc import Callable
@@ -16,124 +19,124 @@ from collections.abc import Callable
 import cython
 import numpy as np
 from cython.cimports.libc.math import sqrt
-from cython.cimports.sparselp.cdefs import (
-    ConstIndices,
-    ConstOffsets,
-    Index,
-    Indices,
-    Offset,
-    Offsets,
-)
+from cython.cimports.sparselp.cdefs import Index, IndexPointer, Offset, OffsetPointer
+from cython.cimports.sparselp.linalg.arena import Arena
 
 from sparselp.arrays import IndexVector
 
 NONE = cython.declare(Index, -1)
 ABSORBED = cython.declare(Offset, 0)
-VISITS_BETWEEN_CHECKS = cython.declare(Offset, 5_000_000)
+VISITS_BETWEEN_REPORTS = cython.declare(Offset, 3_000_000)
+# What handling a member of an element costs, in visits to the entries of lists.
+MEMBER_VISITS = cython.declare(Index, 40)
+# A hub's list is this long, and its rank this many times the size of the newest element.
+HUB_LENGTH = cython.declare(Index, 24)
+HUB_RATIO = cython.declare(Offset, 2)
 
 
-@cython.final
-@cython.cclass
 class QuotientGraph:
-    size: Index
-    remaining: Index
-    visits: Offset
-    # The lists: variables' in their first place, then elements' in order of creation.
-    pool: Indices
-    elements_begin: Offset
-    pool_end: Offset
-    start: Offsets
-    length: Indices
-    element_count: Indices
-    # 0 once merged or eliminated, and negated while in the newest element.
-    weight: Indices
-    # For an element, the weight of its members.
-    degree: Indices
-    # For an element, stamp + the weight of its members outside the newest element.
-    mark: Offsets
-    stamp: Offset
-    # Doubly linked buckets of variables by rank. The links also chain hash buckets.
-    rank: Indices
-    bucket: Indices
-    hash_bucket: Indices
-    after: Indices
-    before: Indices
-    lowest_rank: Index
-    pivots: Indices
-    pivot_count: Index
-    # Each variable leads a chain of those that are eliminated with it.
-    follower: Indices
-    last_follower: Indices
-
-    def __init__(self, start: ConstOffsets, index: ConstIndices, dense_degree: Index) -> None:
-        """Take a symmetric pattern. Nodes above ``dense_degree`` stay out, to be ordered last."""
-        n: Index = start.shape[0] - 1
-        self.size = n
-        self.pool = np.empty(start[n] + start[n] // 2 + 4 * n + 1, np.int32)
-        self.start, self.mark = np.zeros(n, np.int64), np.ones(n, np.int64)
-        self.length, self.element_count, self.degree, self.rank = np.zeros((4, n), np.int32)
-        self.bucket, self.hash_bucket, self.after, self.before = np.full((4, n + 1), NONE, np.int32)
-        self.pivots, self.follower = np.full((2, n), NONE, np.int32)
-        self.last_follower = np.arange(n, dtype=np.int32)
-        self.weight = (np.diff(start) <= dense_degree).astype(np.int32)
-        self.stamp = 2
+    def __init__(self, indptr: IndexVector, indices: IndexVector) -> None:
+        """Take a symmetric pattern."""
+        self.arena = arena = Arena()
+        start: OffsetPointer = arena.hold_offsets(indptr)
+        index: IndexPointer = arena.hold_indices(indices)
+        n: Index = len(indptr) - 1
+        self.size, self.stamp = n, 2
+        self.remaining = self.pool_end = self.hash_mask = 0
+        self.pivot_count = self.lowest_rank = self.sighting = 0
+        self.pool_size = start[n] + start[n] // 2 + 4 * cython.cast(Offset, n) + 1
+        self.pool = arena.indices(self.pool_size)
+        self.start, self.mark, self.seen = arena.offsets(n), arena.offsets(n), arena.offsets(n)
+        self.length, self.element_count = arena.indices(n), arena.indices(n)
+        self.weight, self.degree, self.rank = arena.indices(n), arena.indices(n), arena.indices(n)
+        self.stale, self.spare, self.pivots = arena.indices(n), arena.indices(n), arena.indices(n)
+        self.after, self.before = arena.indices(n), arena.indices(n)
+        self.absorber, self.follower = arena.indices(n, NONE), arena.indices(n, NONE)
+        self.last_follower, self.bucket = arena.indices(n), arena.indices(n + 1, NONE)
+        while self.hash_mask < min(n, 16_000):
+            self.hash_mask = 2 * self.hash_mask + 1
+        self.hash_bucket = arena.indices(self.hash_mask + 1, NONE)
+        # A node this well connected ends up last anyway, and stays out until then.
+        dense: Offset = cython.cast(Offset, max(16.0, 10 * sqrt(n)))
         i: Index
         k: Offset
-        for i in range(n):
-            if not self.weight[i]:
-                continue
-            self.start[i] = self.pool_end
-            for k in range(start[i], start[i + 1]):
-                if index[k] != i and self.weight[index[k]]:
-                    self.pool[self.pool_end] = index[k]
-                    self.pool_end += 1
-            self.length[i] = self.degree[i] = self.pool_end - self.start[i]
-            self.remaining += 1
-            self._enqueue(i, self.degree[i])
-        self.elements_begin = self.pool_end
+        with cython.nogil:
+            for i in range(n):
+                self.weight[i] = start[i + 1] - start[i] <= dense
+                self.mark[i], self.last_follower[i] = 1, i
+            for i in range(n):
+                if not self.weight[i]:
+                    self.degree[i] = start[i + 1] - start[i]
+                    self.spare[i - self.remaining] = i
+                    continue
+                end: Offset = self.pool_end
+                self.start[i] = end
+                for k in range(start[i], start[i + 1]):
+                    self.pool[end] = index[k]
+                    end += (index[k] != i) & self.weight[index[k]]
+                self.length[i] = self.degree[i] = end - self.start[i]
+                self.pool_end = end
+                self.remaining += 1
+                self._enqueue(i, self.degree[i])
+        self.elements_begin = self.visits = self.pool_end
 
-    def eliminate(self, check: Callable[[], None]) -> IndexVector:
-        """The nodes in order of elimination, without the dense ones."""
-        order: Indices = np.empty(self.remaining, np.int32)
+    def eliminate(self, spend: Callable[[float], None]) -> IndexVector:
+        """The nodes in order of elimination."""
+        nodes = np.empty(self.size, np.int32)
+        order: IndexPointer = self.arena.hold_indices(nodes)
         placed: Index = 0
+        if self.remaining < self.size:
+            dense = [
+                (self.degree[self.spare[k]], self.spare[k])
+                for k in range(self.size - self.remaining)
+            ]
+            nodes[self.remaining :] = [pair[1] for pair in sorted(dense)]
         while self.remaining > 0:
-            node: Index = self._eliminate_best()
-            while node != NONE:
-                order[placed] = node
-                placed += 1
-                node = self.follower[node]
-            if self.visits > VISITS_BETWEEN_CHECKS:
-                self.visits = 0
-                check()
-        return np.asarray(order)
+            with cython.nogil:
+                while self.remaining > 0 and self.visits < VISITS_BETWEEN_REPORTS:
+                    node: Index = self._eliminate_best()
+                    while node != NONE:
+                        order[placed] = node
+                        placed += 1
+                        node = self.follower[node]
+            spend(2.0 * self.visits)
+            self.visits = 0
+        return nodes
 
-    @cython.cfunc
     def _eliminate_best(self) -> Index:
+        """Returns the pivot, or none if the best variable was stale."""
         while self.bucket[self.lowest_rank] == NONE:
             self.lowest_rank += 1
         pivot: Index = self.bucket[self.lowest_rank]
         self._dequeue(pivot)
-        if self.pool_end + self.remaining > self.pool.shape[0]:
+        if self.stale[pivot]:
+            self._rank_afresh(pivot)
+            return NONE
+        if self.pool_end + self.remaining > self.pool_size:
             self._compact()
+        remaining: Index = self.remaining
         self._form_element(pivot)
-        self._measure_elements(pivot)
+        active: Offset = self._pass_over(pivot)
         k: Offset
-        for k in range(self.start[pivot], self.pool_end):
+        for k in range(active, self.pool_end):
+            if self.stale[self.pool[k]]:
+                self._refresh(self.pool[k], pivot)
+        self._measure_elements(active, 4 * self.length[pivot] if active > self.start[pivot] else 0)
+        for k in range(active, self.pool_end):
             self._update_variable(self.pool[k], pivot)
         self.stamp += self.size + 1
-        for k in range(self.start[pivot], self.pool_end):
+        for k in range(active, self.pool_end):
             self._merge_twins(self.pool[k])
-        self._rank_members(pivot)
+        self._rank_members(pivot, active, remaining - self.remaining)
         self.pivots[self.pivot_count] = pivot
         self.pivot_count += 1
         return pivot
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
-    def _form_element(self, pivot: Index) -> cython.void:
+    def _form_element(self, pivot: Index) -> None:
         """Unite the pivot's neighbours and the members of its elements, which it absorbs."""
         self.remaining -= self.weight[pivot]
         self.weight[pivot] = self.degree[pivot] = 0
+        self.absorber[pivot] = pivot
         begin: Offset = self.pool_end
         neighbours: Offset = self.start[pivot] + self.element_count[pivot]
         k: Offset
@@ -141,13 +144,12 @@ class QuotientGraph:
             element: Index = self.pool[k]
             if self.mark[element] != ABSORBED:
                 self._admit(pivot, self.start[element], self.start[element] + self.length[element])
-                self.mark[element] = ABSORBED
+                self.mark[element], self.absorber[element] = ABSORBED, pivot
         self._admit(pivot, neighbours, self.start[pivot] + self.length[pivot])
         self.start[pivot], self.length[pivot] = begin, self.pool_end - begin
+        self.visits += MEMBER_VISITS * (self.pool_end - begin + 1)
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
-    def _admit(self, pivot: Index, begin: Offset, end: Offset) -> cython.void:
+    def _admit(self, pivot: Index, begin: Offset, end: Offset) -> None:
         k: Offset
         for k in range(begin, end):
             i: Index = self.pool[k]
@@ -158,67 +160,155 @@ class QuotientGraph:
                 self.pool_end += 1
                 self._dequeue(i)
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
-    def _measure_elements(self, pivot: Index) -> cython.void:
+    def _pass_over(self, pivot: Index) -> Offset:
+        """If it pays, move the hubs to the front of the element. Returns where the others begin."""
+        least: Offset = HUB_RATIO * self.degree[pivot]
+        active: Offset = self.start[pivot]
+        saved: Offset = 0
+        k: Offset
+        i: Index
+        for k in range(active, self.pool_end):
+            i = self.pool[k]
+            if self.length[i] > HUB_LENGTH and self.rank[i] > least:
+                saved += 3 * self.length[i]
+            else:
+                saved -= cython.cast(Offset, self.element_count[i]) * self.length[pivot] // 2
+        for k in range(active, self.pool_end if saved > 0 else 0):
+            i = self.pool[k]
+            if self.length[i] > HUB_LENGTH and self.rank[i] > least:
+                self.pool[k], self.pool[active] = self.pool[active], i
+                self.stale[i] = True
+                active += 1
+        return active
+
+    def _refresh(self, i: Index, pivot: Index) -> None:
+        """Replace each dead entry of a stale list by the element that now stands for it.
+
+        The pivot's own element is left out.
+        """
+        self.sighting += 1
+        self.seen[pivot] = self.sighting
+        line: IndexPointer = self.pool + self.start[i]
+        elements: Index = 0
+        neighbours: Index = 0
+        k: Index
+        for k in range(self.length[i]):
+            other: Index = line[k]
+            if self.weight[other]:
+                self.spare[neighbours] = other
+                neighbours += 1
+            elif self.absorber[other] != NONE:
+                while self.absorber[other] != other:
+                    self.absorber[other] = self.absorber[self.absorber[other]]
+                    other = self.absorber[other]
+                if self.seen[other] != self.sighting:
+                    self.seen[other], line[elements] = self.sighting, other
+                    elements += 1
+        for k in range(neighbours):
+            line[elements + k] = self.spare[k]
+        self.visits += self.length[i]
+        self.element_count[i], self.length[i], self.stale[i] = (
+            elements,
+            elements + neighbours,
+            False,
+        )
+
+    def _rank_afresh(self, i: Index) -> None:
+        """Count a stale variable's degree."""
+        self._refresh(i, i)
+        degree: Offset = 0
+        joined: Offset = 0
+        neighbours: Offset = self.start[i] + self.element_count[i]
         k: Offset
         q: Offset
+        other: Index
+        for k in range(self.start[i], neighbours):
+            element: Index = self.pool[k]
+            joined = max(joined, self.degree[element] - self.weight[i])
+            self.visits += self.length[element]
+            for q in range(self.start[element], self.start[element] + self.length[element]):
+                other = self.pool[q]
+                degree += self.weight[other] * (self.seen[other] != self.sighting)
+                self.seen[other] = self.sighting
+        end: Offset = neighbours
+        for k in range(neighbours, self.start[i] + self.length[i]):
+            self.pool[end] = other = self.pool[k]
+            if self.seen[other] != self.sighting:
+                degree += self.weight[other]
+                end += 1
+        self.degree[i], self.length[i] = degree, end - self.start[i]
+        self._enqueue(i, self._rank(degree, joined, self.weight[i]))
+
+    def _measure_elements(self, begin: Offset, counted: Index) -> None:
+        """Each member takes its weight off its elements. Hubs do not, so short ones are counted."""
+        pool: IndexPointer = self.pool
+        mark: OffsetPointer = self.mark
         stamp: Offset = self.stamp
-        for k in range(self.start[pivot], self.pool_end):
-            i: Index = self.pool[k]
+        k: Offset
+        q: Offset
+        r: Offset
+        for k in range(begin, self.pool_end):
+            i: Index = pool[k]
             weight: Index = -self.weight[i]
             self.visits += self.length[i]
             for q in range(self.start[i], self.start[i] + self.element_count[i]):
-                element: Index = self.pool[q]
-                if self.mark[element] >= stamp:
-                    self.mark[element] -= weight
-                elif self.mark[element] != ABSORBED:
-                    self.mark[element] = stamp + self.degree[element] - weight
+                element: Index = pool[q]
+                if counted and self.length[element] <= counted:
+                    if ABSORBED < mark[element] < stamp:
+                        outside: Offset = 0
+                        for r in range(
+                            self.start[element], self.start[element] + self.length[element]
+                        ):
+                            outside += max(self.weight[pool[r]], 0)
+                        mark[element] = stamp + outside
+                elif mark[element] >= stamp:
+                    mark[element] -= weight
+                elif mark[element] != ABSORBED:
+                    mark[element] = stamp + self.degree[element] - weight
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
-    def _update_variable(self, i: Index, pivot: Index) -> cython.void:
+    def _update_variable(self, i: Index, pivot: Index) -> None:
         """Prune a member's list, bound its degree outside the new element, and hash the list."""
+        pool: IndexPointer = self.pool
+        mark: OffsetPointer = self.mark
+        weights: IndexPointer = self.weight
+        stamp: Offset = self.stamp
         begin: Offset = self.start[i]
         end: Offset = begin
         outside: Offset = 0
         checksum: Offset = 0
         k: Offset
         for k in range(begin, begin + self.element_count[i]):
-            other: Index = self.pool[k]
-            if self.mark[other] > self.stamp:
-                outside += self.mark[other] - self.stamp
+            other: Index = pool[k]
+            if mark[other] > stamp:
+                outside += mark[other] - stamp
                 checksum += other
-                self.pool[end] = other
+                pool[end] = other
                 end += 1
-            else:
-                self.mark[other] = ABSORBED
+            elif mark[other] != ABSORBED:
+                mark[other], self.absorber[other] = ABSORBED, pivot
         elements_end: Offset = end
         for k in range(begin + self.element_count[i], begin + self.length[i]):
-            other = self.pool[k]
-            if self.weight[other] > 0:
-                outside += self.weight[other]
-                checksum += other
-                self.pool[end] = other
-                end += 1
+            pool[end] = other = pool[k]
+            stays: Index = weights[other] > 0
+            outside += weights[other] & -stays
+            checksum += other & -stays
+            end += stays
         if outside == 0:  # Eliminating i along with the pivot adds no fill.
-            self.degree[pivot] += self.weight[i]
-            self.remaining += self.weight[i]
+            self.degree[pivot] += weights[i]
+            self.remaining += weights[i]
             self._follow(pivot, i)
             return
         self.degree[i] = min(self.degree[i], outside)
         # The list has lost the pivot or one of its elements, so there is room for the new one.
-        self.pool[end] = self.pool[elements_end]
-        self.pool[elements_end] = self.pool[begin]
-        self.pool[begin] = pivot
+        pool[end] = pool[elements_end]
+        pool[elements_end] = pool[begin]
+        pool[begin] = pivot
         self.element_count[i], self.length[i] = elements_end - begin + 1, end - begin + 1
-        self.rank[i] = cython.cast(cython.uint, checksum) % cython.cast(cython.uint, self.size)
+        self.rank[i] = checksum & self.hash_mask
         self.after[i] = self.hash_bucket[self.rank[i]]
         self.hash_bucket[self.rank[i]] = i
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
-    def _merge_twins(self, member: Index) -> cython.void:
+    def _merge_twins(self, member: Index) -> None:
         """Merge the variables with equal lists in the member's hash bucket, and empty it."""
         if self.weight[member] == 0:
             return
@@ -226,32 +316,28 @@ class QuotientGraph:
         self.hash_bucket[self.rank[member]] = NONE
         k: Offset
         while i != NONE and self.after[i] != NONE:
+            self.sighting += 1
             for k in range(self.start[i] + 1, self.start[i] + self.length[i]):
-                self.mark[self.pool[k]] = self.stamp
+                self.seen[self.pool[k]] = self.sighting
             previous: Index = i
             while self.after[previous] != NONE:
                 j: Index = self.after[previous]
-                if self.length[j] == self.length[i] and self._all_marked(j):
+                k = self.start[j] + 1
+                end: Offset = (
+                    self.start[j] + self.length[j] if self.length[j] == self.length[i] else 0
+                )
+                while k < end and self.seen[self.pool[k]] == self.sighting:
+                    k += 1
+                if k == end:
                     self.weight[i] += self.weight[j]
                     self._follow(i, j)
                     self.after[previous] = self.after[j]
                 else:
                     previous = j
-            self.stamp += 1
             i = self.after[i]
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
-    def _all_marked(self, j: Index) -> cython.bint:
-        k: Offset = self.start[j] + 1
-        end: Offset = self.start[j] + self.length[j]
-        while k < end and self.mark[self.pool[k]] == self.stamp:
-            k += 1
-        return k == end
-
-    @cython.cfunc
-    @cython.exceptval(check=False)
-    def _rank_members(self, pivot: Index) -> cython.void:
+    def _rank_members(self, pivot: Index, active: Offset, eliminated: Index) -> None:
+        """A hub is ranked as if it had only lost neighbours, so that its turn is not missed."""
         end: Offset = self.start[pivot]
         k: Offset
         for k in range(self.start[pivot], self.pool_end):
@@ -261,33 +347,32 @@ class QuotientGraph:
                 continue
             self.weight[i] = weight
             joined: Offset = self.degree[pivot] - weight
-            degree: Offset = min(self.degree[i] + joined, self.remaining - weight)
-            self.degree[i] = degree
-            fill: cython.double = max(degree * degree - joined * joined, 0)
-            self._enqueue(i, cython.cast(Index, sqrt(fill / weight)))
+            self.degree[i] = min(self.degree[i] + joined, self.remaining - weight)
+            if k < active:
+                self._enqueue(i, max(self.rank[i] - eliminated, 0))
+            else:
+                self._enqueue(i, self._rank(self.degree[i], joined, weight))
             self.pool[end] = i
             end += 1
         self.length[pivot], self.pool_end = end - self.start[pivot], end
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
-    def _follow(self, leader: Index, i: Index) -> cython.void:
+    def _rank(self, degree: Offset, joined: Offset, weight: Index) -> Index:
+        fill: cython.double = max(degree * degree - joined * joined, 0)
+        return cython.cast(Index, sqrt(fill / sqrt(weight) if weight > 1 else fill))
+
+    def _follow(self, leader: Index, i: Index) -> None:
         self.weight[i] = 0
         self.follower[self.last_follower[leader]] = i
         self.last_follower[leader] = self.last_follower[i]
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
-    def _enqueue(self, i: Index, rank: Index) -> cython.void:
+    def _enqueue(self, i: Index, rank: Index) -> None:
         first: Index = self.bucket[rank]
         self.rank[i], self.before[i], self.after[i], self.bucket[rank] = rank, NONE, first, i
         if first != NONE:
             self.before[first] = i
         self.lowest_rank = min(self.lowest_rank, rank)
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
-    def _dequeue(self, i: Index) -> cython.void:
+    def _dequeue(self, i: Index) -> None:
         if self.after[i] != NONE:
             self.before[self.after[i]] = self.before[i]
         if self.before[i] != NONE:
@@ -295,9 +380,7 @@ class QuotientGraph:
         else:
             self.bucket[self.rank[i]] = self.after[i]
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
-    def _compact(self) -> cython.void:
+    def _compact(self) -> None:
         """Drop absorbed elements. The rest never outgrow the pattern, so room is always found."""
         self.pool_end = self.elements_begin
         p: Index
