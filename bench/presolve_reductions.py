@@ -41,7 +41,7 @@ def main(sets):
     warnings.simplefilter("ignore", sparselp.FormatWarning)
     print("| Set | Rows | HiGHS | Columns | HiGHS | Nonzeros | HiGHS |")
     print("| --- |" + " ---: |" * 6)
-    for name in sets or ("netlib", "kennington", "large"):
+    for name in sets or ("netlib", "kennington", "large", "hard"):
         means = np.mean([shares_left(f"{name}/{lp}") for lp in load_index(name)], axis=0)
         print(f"| {name} |", *(f"{share:.0%} |" for share in means.T.ravel()), flush=True)
 

@@ -25,27 +25,30 @@ class Transform(Protocol):
 
 def shrink(scaling: Scaling, monitor: Monitor, for_a_factor: bool) -> Shrinking | None:
     """Fold the LP behind a scaling, and cancel nonzeros if it is to be factored."""
-    lp, steps = scaling.original, list[Transform]()
+    lp, steps = scaling.problem, list[Transform]()
     if lp.A.data.size < LEAST_NONZEROS:
         return None
-    if folding := fold(lp, monitor):
+    if folding := fold(scaling.original, monitor):
         reduction = Presolve(folding.problem, monitor)
         steps += [folding] if reduction.verdict else [folding, reduction]
+        steps.append(Scaling(steps[-1].problem))
         lp = steps[-1].problem
-    if for_a_factor and (cancellation := cancel(lp, monitor)):
+    # After the scaling, so that the method starts from the same point as it would have.
+    while for_a_factor and (cancellation := cancel(lp, monitor)):
         steps.append(cancellation)
-    return Shrinking(scaling, steps) if steps else None
+        lp = cancellation.problem
+    return Shrinking(steps, scaling if folding else None) if steps else None
 
 
 class Shrinking:
-    """``problem`` is scaled afresh, and ``undo`` leads back to the first scaling's problem."""
+    """``undo`` leads back to the scaled problem: by ``rescaling``, if the steps began unscaled."""
 
-    def __init__(self, scaling: Scaling, steps: list[Transform]) -> None:
-        self._scaling, self._steps = scaling, [*steps, Scaling(steps[-1].problem)]
-        self.problem = self._steps[-1].problem
+    def __init__(self, steps: list[Transform], rescaling: Scaling | None) -> None:
+        self._steps, self._rescaling = steps, rescaling
+        self.problem = steps[-1].problem
 
     def undo(self, outcome: Outcome) -> Outcome:
         outcome = replace(outcome, basis=None)
         for step in reversed(self._steps):
             outcome = step.undo(outcome)
-        return self._scaling.apply(outcome)
+        return self._rescaling.apply(outcome) if self._rescaling else outcome

@@ -69,7 +69,7 @@ def highs_outcome(lp, solver="simplex"):
         return outcome if Verifier(lp).proves(outcome, 1e-9) else None
     highs = highspy._Highs()
     options = {"output_flag": False, "presolve": "off", "run_crossover": "off", "threads": 1}
-    for key, value in (options | {"solver": solver, "ipm_optimality_tolerance": 1e-10}).items():
+    for key, value in (options | {"solver": solver, "ipm_optimality_tolerance": 1e-12}).items():
         highs.setOptionValue(key, value)
     model = highspy.HighsLp()
     model.num_row_, model.num_col_ = lp.shape
