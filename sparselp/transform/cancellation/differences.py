@@ -26,7 +26,7 @@ MIN_NONZEROS = 20_000
 # Shorter columns have too little to lose.
 MIN_MEAN_HEIGHT = 3
 # A taller LP is solved through its columns, which needs rows that keep their slacks to themselves.
-MAX_ROWS_PER_COLUMN = 5
+MAX_ROWS_PER_COLUMN = 1.5
 # The first estimate reads at most this many rows, and at most this share of them.
 SAMPLE_ROWS = 64
 SAMPLE_SHARE = 0.05
