@@ -161,7 +161,7 @@ def _arrange(lines: Lines, starts: ConstIndices) -> cython.void:
                 grouped: cython.bint = at < first + lines.grouped[tile]
                 longest: Index = lines.order[at + 3 if grouped else at]
                 length = starts[longest + 1] - starts[longest]
-                lines.steps[at] = length if grouped else (length - 1) // 4 + 1
+                lines.steps[at] = length if grouped else length // 4 + (length % 4 > 0)
                 steps += lines.steps[at]
                 at += 4 if grouped else 1
             lines.start[tile + 1] = lines.start[tile] + 4 * steps

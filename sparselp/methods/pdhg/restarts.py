@@ -53,11 +53,11 @@ class Restarts:
 
     def reweigh(self, primal: float, dual: float, now: Measures) -> None:
         """From the squared distances that x and y went in the epoch."""
-        if primal > 0 and dual > 0:
-            change = (math.sqrt(dual / primal) / self.weight) ** GAIN
-            errors = now.primal_infeasibility, now.dual_infeasibility
-            helped, hurt = errors if change > 1 else errors[::-1]
-            if hurt > LOPSIDED * helped:
-                return
+        if not primal + dual > 0:
+            return
+        change = (math.sqrt(dual / primal) / self.weight) ** GAIN if primal else math.inf
+        errors = now.primal_infeasibility, now.dual_infeasibility
+        helped, hurt = errors if change > 1 else errors[::-1]
+        if hurt <= LOPSIDED * helped:
             self.weight *= min(max(change, 1 / LARGEST_CHANGE), LARGEST_CHANGE)
             self.weight = min(max(self.weight, 1 / WEIGHT_RANGE), WEIGHT_RANGE)
