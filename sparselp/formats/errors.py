@@ -31,14 +31,14 @@ class Doubts:
 
     def __init__(self, path: str) -> None:
         self._path = path
-        self._kinds: dict[str, tuple[int, int]] = {}
+        self.kinds: dict[str, tuple[int, int]] = {}
 
     def add(self, kind: str, line: int, count: int = 1) -> None:
-        first, earlier = self._kinds.get(kind, (line, 0))
-        self._kinds[kind] = min(first, line), earlier + count
+        first, earlier = self.kinds.get(kind, (line, 0))
+        self.kinds[kind] = min(first, line), earlier + count
 
     def warn(self, stacklevel: int) -> None:
-        for kind, (line, count) in sorted(self._kinds.items(), key=lambda item: item[1]):
+        for kind, (line, count) in sorted(self.kinds.items(), key=lambda item: item[1]):
             tally = "1 time" if count == 1 else f"{count} times, first here"
             message = f"{self._path}, line {line}: {kind} ({tally})"
             warnings.warn(message, FormatWarning, stacklevel=stacklevel + 1)

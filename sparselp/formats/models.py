@@ -12,8 +12,8 @@ from sparselp.formats.source import MAX_BYTES, MAX_LINE_LENGTH, Readable, Source
 from sparselp.options import require_choice
 from sparselp.problem import Problem, rechecked
 
-_MPS_LAYOUTS = {"mps": ("free", "fixed"), "free-mps": ("free",), "fixed-mps": ("fixed",)}
-READ_FORMATS = (*_MPS_LAYOUTS, "lp")
+MPS_LAYOUTS = {"mps": ("free", "fixed"), "free-mps": ("free",), "fixed-mps": ("fixed",)}
+READ_FORMATS = (*MPS_LAYOUTS, "lp")
 WRITE_FORMATS = ("mps", "lp")
 
 _OPENINGS = {
@@ -82,18 +82,18 @@ def _draft(
     if format is not None:
         require_choice("format", format, READ_FORMATS)
     with open_source(path, max_line_length, max_bytes) as source:
-        format = format or _detect(source)
+        format = format or detect(source)
         if format == "lp":
             from sparselp.formats.lp.reader import read_lp
 
             draft, doubts = read_lp(source, exact)
         else:
-            draft, doubts = read_mps(source, _MPS_LAYOUTS[format], exact)
+            draft, doubts = read_mps(source, MPS_LAYOUTS[format], exact)
     doubts.warn(stacklevel=3)
     return draft
 
 
-def _detect(source: Source) -> str:
+def detect(source: Source) -> str:
     head = source.head()
     by_suffix = "lp" if format_suffix(source.path) == ".lp" else "mps"
     return next((name for name, opening in _OPENINGS.items() if opening.match(head)), by_suffix)

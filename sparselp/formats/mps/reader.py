@@ -47,7 +47,7 @@ def read_mps(source: Source, layouts: Sequence[str], exact: bool) -> tuple[Draft
     """Try each layout, "free" or "fixed". If all fail, report the one that got furthest."""
     failures = []
     for layout in layouts:
-        reader = _Reader(source)
+        reader = Reader(source)
         try:
             return reader.read(layout == "fixed", exact), reader.doubts
         except UnreadableError:
@@ -57,7 +57,7 @@ def read_mps(source: Source, layouts: Sequence[str], exact: bool) -> tuple[Draft
     raise max(failures, key=lambda error: error.line or 0)
 
 
-class _Reader:
+class Reader:
     def __init__(self, source: Source) -> None:
         self.doubts = Doubts(source.path)
         self._source = source
@@ -71,8 +71,9 @@ class _Reader:
     def read(self, fixed: bool, exact: bool) -> Draft:
         self._inspect_head(self._source.head())
         for first, block in self._source.blocks():
-            words, counts, places, indented = self._vocabulary.scanner.split(block, fixed)
-            lines = Lines(self._vocabulary, words, counts, first + places)
+            vocabulary = self._block_vocabulary()
+            words, counts, places, indented = vocabulary.scanner.split(block, fixed)
+            lines = Lines(vocabulary, words, counts, first + places)
             self._read_block(lines, indented, first, block)
         if self._section != "ENDATA":
             cause = "no ENDATA: the file is cut short" if self._section else "the file is empty"
@@ -82,6 +83,10 @@ class _Reader:
         if self._pulp_line is not None and self._heading.maximize is None:
             self.doubts.add(PULP_SENSE_DOUBT, self._pulp_line)
         return Assembly(self._records, self._heading, exact).draft()
+
+    def _block_vocabulary(self) -> Vocabulary:
+        """A reader that keeps only some lines can scan each block with a vocabulary to discard."""
+        return self._vocabulary
 
     def _inspect_head(self, head: bytes) -> None:
         if match := _PACKED.search(head):
@@ -108,10 +113,10 @@ class _Reader:
     def _possible_headers(self, lines: Lines, indented: Mask) -> list[int]:
         """The lines that start in column 1 with a header's word, or with any word alone."""
         flush = np.flatnonzero(~indented)
-        known = self._vocabulary.keywords(lines.words[flush, 0], _HEADERS) != UNKNOWN
+        known = lines.vocabulary.keywords(lines.words[flush, 0], _HEADERS) != UNKNOWN
         # An RHS set is often named RHS, and a header never ends in a row and a number.
-        has_value = ~np.isnan(self._vocabulary.values(lines.words[flush, 2]))
-        named_rhs = self._vocabulary.keywords(lines.words[flush, 0], _BODY) != UNKNOWN
+        has_value = ~np.isnan(lines.vocabulary.values(lines.words[flush, 2]))
+        named_rhs = lines.vocabulary.keywords(lines.words[flush, 0], _BODY) != UNKNOWN
         return flush[(known & ~(named_rhs & has_value)) | (lines.counts[flush] == 1)].tolist()
 
     def _is_header(self, words: list[str], line: int) -> bool:

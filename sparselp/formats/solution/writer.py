@@ -16,28 +16,46 @@ from sparselp.result import Result, Status
 STYLES = ("highs", "gurobi")
 
 
+class Labels:
+    """The names of the rows or of the columns."""
+
+    def __init__(self, names: list[str]) -> None:
+        self.names, self.count = names, len(names)
+
+    def pairs(self, values: Vector) -> Iterator[str]:
+        return map("{} {}".format, self.names, map(digits, values.tolist()))
+
+
 def write_solution(problem: Problem, result: Result, path: PathLike, style: str = "highs") -> None:
     """Write a result of the problem, under the names that its MPS file would have."""
     require_choice("style", style, STYLES)
     if (result.row_dual.size, result.x.size) != problem.shape:
         raise ValueError("the result does not belong to this problem: their sizes differ")
-    lines = _highs_lines if style == "highs" else _gurobi_lines
-    write_lines(path, lines(problem, result, *written_names(problem, MPS_NAMES)))
+    rows, cols = map(Labels, written_names(problem, MPS_NAMES))
+    write_lines(path, solution_lines(problem.name, result, style, rows, cols))
 
 
-def _gurobi_lines(problem: Problem, result: Result, _: list[str], cols: list[str]) -> Iterator[str]:
-    yield f"# Solution for model {one_line(problem.name)}".rstrip()
+def solution_lines(
+    name: str, result: Result, style: str, rows: Labels, cols: Labels
+) -> Iterator[str]:
+    if style == "highs":
+        return _highs_lines(result, rows, cols)
+    return _gurobi_lines(name, result, cols)
+
+
+def _gurobi_lines(name: str, result: Result, cols: Labels) -> Iterator[str]:
+    yield f"# Solution for model {one_line(name)}".rstrip()
     yield f"# Status: {result.status}"
     yield f"# Objective value = {digits(float(result.objective))}"
-    yield from _pairs(cols, result.x)
+    yield from cols.pairs(result.x)
 
 
-def _highs_lines(_: Problem, result: Result, rows: list[str], cols: list[str]) -> Iterator[str]:
+def _highs_lines(result: Result, rows: Labels, cols: Labels) -> Iterator[str]:
     def lists(col_values: Any, row_values: Any) -> Iterator[str]:
         for label, names, values in (("Columns", cols, col_values), ("Rows", rows, row_values)):
             if values is not None:
-                yield f"# {label} {len(names)}"
-                yield from _pairs(names, values)
+                yield f"# {label} {names.count}"
+                yield from names.pairs(values)
 
     status, optimal = result.status, result.status is Status.OPTIMAL
     yield from ("Model status", STATUS_TEXTS[status], "", PRIMAL)
@@ -61,7 +79,3 @@ def _highs_lines(_: Problem, result: Result, rows: list[str], cols: list[str]) -
         yield from lists(
             *((None, result.ray) if status is Status.INFEASIBLE else (result.ray, None))
         )
-
-
-def _pairs(names: list[str], values: Vector) -> Iterator[str]:
-    return (f"{name} {digits(value)}" for name, value in zip(names, values.tolist(), strict=True))
