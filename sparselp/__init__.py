@@ -25,7 +25,7 @@ _HOMES = {
     "certify": "sparselp.analysis.certify",
     "linprog": "sparselp.interfaces.linprog",
 }
-_SUBMODULES = ("gallery", "interfaces", "lcp", "network")
+_SUBMODULES = ("distributed", "gallery", "interfaces", "lcp", "network")
 
 __all__ = ["Basis", "Iteration", "Problem", "Residuals", "Result", "Status", *_HOMES]
 

@@ -8,11 +8,13 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import redirect_stderr, redirect_stdout
 from importlib import import_module
 from typing import Any, NoReturn
 
 from sparselp import __version__
 from sparselp.cli.console import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, tell
+from sparselp.cli.launcher import launched
 
 COMMANDS = {
     "solve": "solve an LP",
@@ -33,6 +35,14 @@ class _Parser(argparse.ArgumentParser):
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return the exit status."""
     arguments = list(sys.argv[1:] if argv is None else argv)
+    if "--mpi" in arguments and launched("RANK", 0):
+        # All ranks meet the same errors, and rank 0 tells of them.
+        with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
+            return _run(arguments)
+    return _run(arguments)
+
+
+def _run(arguments: list[str]) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import argparse
+import io
+import sys
 from ast import literal_eval
 from dataclasses import fields, replace
 from time import perf_counter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sparselp
 from sparselp.cli import followups
@@ -18,16 +20,21 @@ from sparselp.cli.files import (
     reading,
     require_writable,
 )
+from sparselp.cli.launcher import launched
 from sparselp.formats import read_basis, read_exact, write_basis, write_solution
 from sparselp.formats.solution import STYLES
 from sparselp.options import LINEAR_SOLVERS, METHODS, MethodSettings, Options, require_choice
 from sparselp.problem import Problem
 from sparselp.result import Result, Status
 
+if TYPE_CHECKING:
+    from sparselp.distributed.ranks import Ranks
+
 _OPTIONS = (
     *("method", "linear_solver", "presolve", "crossover", "tol"),
     *("time_limit", "max_iterations", "threads", "log"),
 )
+_NOT_OVER_MPI = ("set", "basis", "write_basis", "compare", "ranging", "conflict", "exact")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,13 +51,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a setting of the method's own, such as bound=sliding for karmarkar",
     )
     add("--linear-solver", choices=LINEAR_SOLVERS, default="auto")
-    add("--presolve", action=switch, default=True, help="default: on")
+    add("--presolve", action=switch, help="default: on, except with --mpi")
     add("--crossover", action=switch, help="end at a vertex (default: only if --tol is missed)")
     add("--tol", type=float, default=Options.tol, help="relative (default: %(default)s)")
     add("--time-limit", type=float, metavar="SECONDS")
     add("--max-iterations", type=int, metavar="N")
     add("--threads", type=int, metavar="N")
     add("--basis", metavar="FILE", help="warm-start the simplex method from this .bas file")
+
+    add = parser.add_argument_group("over MPI").add_argument
+    add("--mpi", action="store_true", help="under mpiexec: solve one LP over all ranks, by pdhg")
+    add("--checkpoint", metavar="DIR", help="store the iterate here, and resume from it")
+    add("--checkpoint-interval", type=float, metavar="SECONDS", help="default: 600")
 
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one JSON object")
@@ -69,8 +81,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.mpi:
+        return _run_over_ranks(args)
     options = _options(args)
     _check_requests(args)
+    if args.checkpoint is not None or args.checkpoint_interval is not None:
+        raise ValueError("--checkpoint needs --mpi, which also runs on one process")
+    if launched("SIZE", 1) > 1 and launched("RANK", 0) == 0:
+        tell("sparselp: warning: each rank is solving the whole LP; add --mpi to share it")
     start = perf_counter()
     decimals = read_exact(**reading(args)) if args.exact else None
     problem = in_chosen_sense(decimals.problem(), args) if decimals else read_model(args)
@@ -80,7 +98,7 @@ def run(args: argparse.Namespace) -> int:
 
     result = sparselp.solve(problem, **options)
     result = replace(result, times={"read": read_seconds} | result.times)
-    record = _record(problem, result)
+    record = _record(problem, result, problem.shape[1], problem.A.nnz)
     status = PROVEN if result.status.proven else UNPROVEN
     # Whatever goes wrong from here on, the files and the answer have come out.
     try:
@@ -102,8 +120,55 @@ def run(args: argparse.Namespace) -> int:
     return status
 
 
+def _run_over_ranks(args: argparse.Namespace) -> int:
+    from sparselp.distributed.ranks import Ranks
+
+    ranks = Ranks()
+    if ranks.rank:
+        # Only some launchers let ``main`` know the rank.
+        sys.stdout, sys.stderr = io.StringIO(), io.StringIO()
+    with ranks.together():
+        status = _solve_over_ranks(args, ranks).status
+    return INTERRUPTED if status is Status.INTERRUPTED else PROVEN if status.proven else UNPROVEN
+
+
+def _solve_over_ranks(args: argparse.Namespace, ranks: Ranks) -> Result:
+    from sparselp.distributed import driver, read, writing
+
+    if ranks.size == 1 and launched("SIZE", 1) > 1:
+        raise ValueError("the ranks cannot see each other: mpi4py uses another MPI than mpiexec")
+    for key in _NOT_OVER_MPI:
+        if getattr(args, key):
+            raise ValueError(f"--{key.replace('_', '-')} cannot be used with --mpi")
+    keys = (*_OPTIONS, "checkpoint", "checkpoint_interval")
+    options = {key: getattr(args, key) for key in keys if getattr(args, key) is not None}
+    driver.RankOptions(**options)
+    if ranks.rank == 0:
+        _check_requests(args)
+    start = perf_counter()
+    part = in_chosen_sense(read(**reading(args)), args)
+    read_seconds = perf_counter() - start
+
+    result = driver.solve(part, **options)
+    result = replace(result, times={"read": read_seconds} | result.times)
+    cols, nonzeros = (int(ranks.total(count)) for count in (part.shape[1], part.A.nnz))
+    try:
+        if args.solution is not None:
+            writing.write_solution(part, result, args.solution, args.solution_format, ranks)
+        if args.plot is not None and ranks.rank == 0:
+            from sparselp.study.plots import plot_convergence
+
+            plot_convergence(result, args.plot)
+    finally:
+        if args.json:
+            show_json(_record(part, result, cols, nonzeros))
+        else:
+            show_facts(_in_words(result))
+    return result
+
+
 def _options(args: argparse.Namespace) -> dict[str, Any]:
-    options = {key: getattr(args, key) for key in _OPTIONS}
+    options = {key: getattr(args, key) for key in _OPTIONS if getattr(args, key) is not None}
     if args.set:
         options["method"] = _method_settings(args.method, args.set)
     if args.ranging or args.exact or args.write_basis:
@@ -158,13 +223,13 @@ def _write_files(args: argparse.Namespace, problem: Problem, result: Result) -> 
         plot_convergence(result, args.plot)
 
 
-def _record(problem: Problem, result: Result) -> dict[str, Any]:
+def _record(problem: Problem, result: Result, cols: int, nonzeros: int) -> dict[str, Any]:
     keys = (
         *("status", "objective", "method", "linear_solver", "iterations", "crossover_pivots"),
         *("residuals", "times", "counts", "message"),
     )
     record = {key: getattr(result, key) for key in keys}
-    sizes = {"rows": problem.shape[0], "cols": problem.shape[1], "nonzeros": problem.A.nnz}
+    sizes = {"rows": problem.shape[0], "cols": cols, "nonzeros": nonzeros}
     return record | {"residuals": result.residuals._asdict(), "name": problem.name, **sizes}
 
 

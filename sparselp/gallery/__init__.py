@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from types import MappingProxyType
 
+from sparselp.gallery.covering import covering
 from sparselp.gallery.flows import grid_flow, multicommodity, transport
 from sparselp.gallery.known import KnownLP
 from sparselp.gallery.planning import staircase
@@ -26,6 +27,7 @@ __all__ = [
     "FAMILIES",
     "RANDOM_KINDS",
     "KnownLP",
+    "covering",
     "grid_flow",
     "multicommodity",
     "planted_lp",

@@ -23,8 +23,8 @@ class Spread:
         # The rows that this process owns come first.
         self.owned = problem.shape[0]
 
-    def combine(self, rows: Vector, how: np.ufunc = np.add) -> None:
-        """Replace each row's partial result by its sum, maximum or minimum over all processes."""
+    def combine(self, rows: Vector) -> None:
+        """Replace each row's partial result by its sum over all processes."""
 
     def total(self, values: Sequence[float], how: np.ufunc = np.add) -> Sequence[float]:
         """Each value's sum or maximum over all processes."""
