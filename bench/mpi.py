@@ -4,9 +4,11 @@
 
 The LP has 100 nonzeros a site, and the default is 50 million. Two ranks solve it to 1e-4. The other
 runs stop after the iterations that are timed, which include a restart and the final check.
+The variable MPIEXEC may name another launcher.
 """
 
 import json
+import os
 import resource
 import shutil
 import subprocess
@@ -34,13 +36,14 @@ def on_each_rank(sites: int) -> None:
             "step": (last.seconds - first.seconds) / (last.iteration - first.iteration),
             "peak": max(peaks),
             "bytes": result.counts["bytes_exchanged"],
-            "end": f"{result.status}, {result.iterations} iterations, {result.times['total']:.0f} s",
+            "end": f"{result.status} at {result.iterations}, {result.times['total']:.0f} s",
         }
         print(json.dumps(figures))
 
 
 def main(sites: int) -> None:
-    mpiexec = shutil.which("mpiexec", path=Path(sys.executable).parent) or "mpiexec"
+    beside_python = shutil.which("mpiexec", path=Path(sys.executable).parent)
+    mpiexec = os.environ.get("MPIEXEC", beside_python or "mpiexec")
     print("| ranks | ms an iteration | speed | largest peak, MB | of one rank's | bytes | end |")
     print("| --- " * 7 + "|")
     alone = None

@@ -204,7 +204,9 @@ class _Dealer(_BlockReader):
         used = sets == lines.vocabulary.scanner.word(self._first_set)
         self._records.doubt("BOUNDS has several sets; only the first is used", lines.numbers[~used])
         if not used.all():  # A line that is not used must still be well formed.
-            Records(lines.vocabulary, Doubts(self._source.path)).add_bounds(lines[~used])
+            judge = Records(lines.vocabulary, Doubts(self._source.path))
+            judge.cols.declare(third[of_third != UNKNOWN])
+            judge.add_bounds(lines)
         lines.words[~unnamed, 1] = BLANK
         return lines[own & used]
 

@@ -11,7 +11,7 @@ from sparselp.problem import Problem
 # The sensors at each site, the sites that each one reaches, and the most between two of those.
 SENSORS, REACH, SPACING = 5, 20, 50
 # A sensor gives its own site a cover of about 1, and each of the others this much.
-SPILL, DEMAND = 0.02, 2.0
+SPILL, DEMAND = 0.01, 2.0
 # Each batch of columns has its own random stream, so a part needs only the batches that it meets.
 BATCH = 2**12
 

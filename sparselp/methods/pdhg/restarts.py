@@ -49,7 +49,7 @@ class Restarts:
     @property
     def stalled(self) -> bool:
         """Whether the epoch has failed to bring the residual down, as it must on a ray."""
-        return self.last_residual > SUFFICIENT * self.first_residual
+        return self.last_residual > NECESSARY * self.first_residual
 
     def reweigh(self, primal: float, dual: float, now: Measures) -> None:
         """From the squared distances that x and y went in the epoch."""
