@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import numpy as np
 
 from sparselp.arrays import Vector
@@ -50,6 +52,8 @@ def finish(
     """Pivot to a claim, from the basis of a solver whose ``lp`` has loaded this problem."""
     lp = solver.lp
     status, ray = solver.solve(monitor, problem.offset, from_afar, cleanup)
+    with suppress(Stopped):  # The answer stands, even if the time ran out as it was found.
+        lp.meter.report()
     if status is Status.INFEASIBLE and solver.settled:
         point = claim(lp, Status.OPTIMAL)
         if Verifier(problem).proves(point, GOOD_POINT):
