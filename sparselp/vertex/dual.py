@@ -86,7 +86,8 @@ class DualSteps(Memory):
         self._rank(lp, position)
         lp.rest(leaving, bound)
         lp.edges_stale = True
-        lp.meter.work += 300 + 3 * lp.matrix.count + 4 * lp.column.count + lp.rows // 128
+        # The more rows, the more of a sparse step's reads miss the cache.
+        lp.meter.work += 800 + 3 * lp.matrix.count + 4 * lp.column.count + lp.rows // 4
         return MOVED if self.points[chosen].slack > 1e-3 * lp.dual_tolerance else STUCK
 
     def push(self, lp: WorkingLP, position: Index) -> cython.int:

@@ -7,3 +7,4 @@ cdef void mend_bounds(WorkingLP lp) noexcept nogil
 cdef void perturb_bounds(WorkingLP lp) noexcept nogil
 cdef void box_in(WorkingLP lp) noexcept nogil
 cdef void follow_costs(WorkingLP lp) noexcept nogil
+cdef void sift(WorkingLP lp, double* earlier, bint release) noexcept nogil

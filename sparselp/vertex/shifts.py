@@ -1,16 +1,19 @@
 # cython: boundscheck=False, infer_types=True, auto_pickle=False
-"""Temporary changes of costs and bounds, which keep a basis feasible or break its ties."""
+"""Temporary changes of costs and bounds, which keep a basis feasible, break ties or save work."""
 
 import cython
 from cython.cimports.libc.math import INFINITY, fabs
 from cython.cimports.libc.stdint import uint64_t
-from cython.cimports.sparselp.cdefs import Index
+from cython.cimports.sparselp.cdefs import DoublePointer, Index
 from cython.cimports.sparselp.vertex.working import AT_LOWER, AT_UPPER, BASIC, RISE, WorkingLP
 
 # Perturbations are a few tolerances wide, or Harris's test would still see ties.
 PERTURBATION = cython.declare(cython.double, 5.0)
 # A smaller wrong-signed reduced cost is not worth the primal infeasibility that a flip causes.
 LEAST_FLIP = cython.declare(cython.double, 1e-5)
+# A reduced cost is safe beyond these multiples of its own last change and of the mean one.
+OWN_PACE = cython.declare(cython.double, 3.0)
+MEAN_PACE = cython.declare(cython.double, 1.0)
 # Knuth's linear congruential generator.
 MULTIPLIER = cython.declare(uint64_t, 6364136223846793005)
 INCREMENT = cython.declare(uint64_t, 1442695040888963407)
@@ -91,6 +94,33 @@ def follow_costs(lp: WorkingLP) -> None:
             lp.status[j] = AT_UPPER if lp.z[j] < 0.0 else AT_LOWER
     lp.place()
     lp.solve_primal()
+
+
+def sift(lp: WorkingLP, earlier: DoublePointer, release: cython.bint) -> None:
+    """Hold still the columns whose reduced costs, moving as they have since ``earlier``, stay safe.
+
+    Held columns are left out of the tableau's rows. The next ``lp.place`` releases them all.
+    """
+    lp.solve_dual()
+    total, moved = 0.0, 1e-9
+    for j in range(0 if release else lp.cols):
+        total += fabs(lp.z[j] - earlier[j])
+        moved += 1.0 if lp.z[j] != earlier[j] else 0.0
+    for j in range(lp.cols):
+        if lp.status[j] != BASIC:
+            slack: cython.double = lp.z[j] * (lp.status[j] == AT_LOWER)
+            slack -= lp.z[j] * (lp.status[j] == AT_UPPER)
+            if (
+                release
+                or slack <= OWN_PACE * fabs(lp.z[j] - earlier[j]) + MEAN_PACE * total / moved
+            ):
+                lp.rest(j, lp.x[j])
+            elif lp.room[j]:
+                lp.matrix.set_movable(j, False)
+                lp.room[j] = 0
+        earlier[j] = lp.z[j]
+    lp.meter.work += 15 * lp.size
+    lp.measure_dual()
 
 
 @cython.cfunc

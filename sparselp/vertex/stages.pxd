@@ -23,6 +23,10 @@ cdef class Simplex(Memory):
     cdef double interval, next_record, last_work, offset
     cdef BytePointer kept_status
     cdef Index* kept_basic
+    cdef double* earlier
+    cdef bint may_sift, sifting
+    cdef Index unsifted
+    cdef double breadth
 
     cdef int _tighten(self, WorkingLP lp, bint from_afar) except -1 nogil
     cdef void _set_tolerances(self, WorkingLP lp) noexcept nogil
@@ -31,6 +35,7 @@ cdef class Simplex(Memory):
     cdef int _go_back(self, WorkingLP lp) except -1 nogil
     cdef int _approach(self, WorkingLP lp) except -1 nogil
     cdef int _turn(self, WorkingLP lp, bint is_dual, bint boxed) except -1 nogil
+    cdef bint _sift(self, WorkingLP lp, bint blocked) noexcept nogil
     cdef void _begin(self, WorkingLP lp, bint is_dual) noexcept nogil
     cdef int _refresh(self, WorkingLP lp) except -1 nogil
     cdef void _stumble(self, WorkingLP lp) noexcept nogil

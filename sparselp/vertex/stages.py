@@ -27,6 +27,7 @@ from cython.cimports.sparselp.vertex.shifts import (
     mend_costs,
     perturb_bounds,
     perturb_costs,
+    sift,
 )
 from cython.cimports.sparselp.vertex.working import (
     BASIC,
@@ -59,6 +60,9 @@ SHORT_RUN = cython.declare(cython.int, 5)
 CAREFUL_STUMBLES = cython.declare(cython.int, 10)
 MOST_STUMBLES = cython.declare(cython.int, 300)
 CAREFUL_THRESHOLD = cython.declare(cython.double, 0.7)
+# Sifting starts once rows of the tableau have this many entries for each row of the LP.
+WIDE = cython.declare(cython.double, 4.0)
+SIFT_INTERVAL = cython.declare(cython.int, 50)
 # The work between two records of progress doubles from about a millisecond to thirty.
 FIRST_INTERVAL = cython.declare(cython.double, 1e6)
 LONGEST_INTERVAL = cython.declare(cython.double, 3e7)
@@ -73,7 +77,7 @@ class Simplex(Memory):
     def __init__(self, lp: WorkingLP) -> None:
         self.lp, self.dual, self.primal, self.rays = lp, DualSteps(lp), PrimalSteps(lp), Rays(lp)
         self.kept_status, self.kept_basic = self.flags(lp.size), self.indices(lp.rows)
-        self.patience = INFINITY
+        self.earlier, self.patience = self.raw_doubles(lp.cols), INFINITY
 
     def solve(
         self, monitor: Monitor, offset: float, from_afar: cython.bint, cleanup: cython.bint
@@ -90,7 +94,7 @@ class Simplex(Memory):
         self.offset, self.cleanup = offset, cleanup
         self.pivots, self.stumbles = 0, 0
         self.pivot_limit = -1 if cleanup else min(monitor.iterations_left, 2**62)
-        self.settled = self.unbounded = False
+        self.settled = self.unbounded = self.may_sift = False
         self.rays.farkas_evidence = NO_RAY
         self.interval, self.next_record = FIRST_INTERVAL, lp.meter.work + FIRST_INTERVAL
         self.last_work = lp.meter.work + self.patience
@@ -167,6 +171,7 @@ class Simplex(Memory):
                 is_dual = True
                 self._approach(lp)
             self._turn(lp, is_dual, False)
+            self.may_sift = False
             lp.restore()
         return self._is_optimal(lp)
 
@@ -197,6 +202,7 @@ class Simplex(Memory):
             lp.solve_dual()  # The reduced costs of the variables that were fixed fell behind.
             follow_costs(lp)
         lp.measure_dual()
+        self.may_sift, self.sifting, self.unsifted, self.breadth = True, False, 0, 0.0
         return 0
 
     def _turn(self, lp: WorkingLP, is_dual: cython.bint, boxed: cython.bint) -> cython.int:
@@ -220,6 +226,8 @@ class Simplex(Memory):
             ending = self.dual.step(lp) if is_dual else self.primal.step(lp)
             if ending == DONE:
                 break
+            if self.may_sift and self._sift(lp, ending == BLOCKED):
+                continue
             if ending == MOVED or ending == STUCK:  # noqa: SIM109
                 self.pivots += 1
                 self.budget -= 1
@@ -235,6 +243,22 @@ class Simplex(Memory):
                     perturb_bounds(lp)
                 stalls, idle = stalls + 1, -STALL * stalls
         return 0
+
+    def _sift(self, lp: WorkingLP, blocked: cython.bint) -> cython.bint:
+        """After a dual step on a wide LP, choose anew the columns to price, if that is due.
+
+        The primal method later mends any wrong guess. Return whether the step must be tried again.
+        """
+        self.unsifted += 1
+        self.breadth += lp.matrix.count
+        again: cython.bint = blocked and self.sifting
+        if again or (self.unsifted >= SIFT_INTERVAL and not blocked):
+            if self.sifting or self.breadth > WIDE * lp.rows * self.unsifted:
+                sift(lp, self.earlier, again or not self.sifting)
+                self._begin(lp, True)
+                self.sifting = not again
+            self.unsifted, self.breadth = 0, 0.0
+        return again
 
     def _begin(self, lp: WorkingLP, is_dual: cython.bint) -> None:
         if is_dual:

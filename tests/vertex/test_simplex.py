@@ -102,6 +102,19 @@ def test_the_point_depends_on_the_basis_and_not_on_the_path(seed):
     assert (simplex(problem, Monitor(), cold.basis).x == cold.x).all()
 
 
+@pytest.mark.parametrize("reachable", [True, False])
+def test_a_wide_lp_is_sifted_to_the_right_answer(reachable):
+    rng = np.random.default_rng(0)
+    A = sp.csr_array(rng.random((80, 3000)) * (rng.random((80, 3000)) < 0.1))
+    x, y = rng.random(3000) * (rng.random(3000) < 0.03), rng.random(80)
+    c = A.T @ y + 0.1 * rng.random(3000) * (x == 0)
+    budget = c @ x * (2 if reachable else 0.999)
+    problem = Problem(c, sp.vstack([A, c[None]]), [*(A @ x), -np.inf], [*(A @ x), budget])
+    outcome = simplex(problem, Monitor())
+    assert outcome.status == ("optimal" if reachable else "infeasible")
+    assert Verifier(problem).proves(outcome, 1e-10)
+
+
 def test_one_pivot_flips_many_bounds():
     costs = np.arange(1.0, 101)
     result = solve(Problem(costs, np.ones((1, 100)), 60.5, np.inf, 0, 1))

@@ -10,6 +10,8 @@
 A column with nothing left above ``tolerance`` depends on the others and gets no pivot.
 """
 
+from contextlib import nullcontext
+
 import cython
 import numpy as np
 from cython.cimports.libc.math import INFINITY, fabs, sqrt
@@ -23,6 +25,7 @@ from cython.cimports.sparselp.linalg.lu.storage import (
 )
 
 from sparselp.linalg.lu.dense import DenseLU
+from sparselp.linalg.threads import serial_blas
 
 # Entries this small are what rounding leaves of a cancellation, in a matrix scaled to about 1.
 NOISE = cython.declare(cython.double, 1e-14)
@@ -31,6 +34,8 @@ SEARCHED_LINES = cython.declare(cython.int, 4)
 # A nucleus this full fills in completely within a few pivots; a narrow one is cheap either way.
 DENSE_SHARE = cython.declare(cython.double, 0.35)
 DENSE_WIDTH = cython.declare(cython.int, 32)
+# BLAS would start threads of its own for a dense nucleus of this height.
+THREADED_HEIGHT = 96
 # A column waits if it has this many times the mean length, and more than the root of the height.
 LONG_COLUMN = cython.declare(cython.double, 10.0)
 
@@ -399,9 +404,10 @@ class Elimination(Memory):
             for k in range(self.cols.start[cols[c]], self.cols.end[cols[c]]):
                 dense[c * height + place[self.cols.index[k]]] = self.cols.value[k]
         lu = DenseLU(dense, rows, cols, self.tolerance)
-        while lu.advance():
-            self.meter.work += 4.0 * (height - lu.rank) * (len(cols) - lu.rank)
-            self.meter.tick()
+        with serial_blas() if height >= THREADED_HEIGHT else nullcontext():
+            while lu.advance():
+                self.meter.work += 4.0 * (height - lu.rank) * (len(cols) - lu.rank)
+                self.meter.tick()
         rank: Offset = lu.rank
         for p in range(rank):
             i = rows[p]
