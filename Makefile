@@ -1,10 +1,11 @@
 PYTHON ?= python3
 VENV ?= .venv
+EXTRA ?= dev
 BIN := $(VENV)/bin
 KERNEL_SOURCES := $(shell grep -rl --include='*.py' '^. cython:' sparselp) \
 	$(shell find sparselp -name '*.pxd')
 
-.PHONY: demo test test-slow lint build clean
+.PHONY: demo test test-slow lint build wheel clean
 .NOTPARALLEL:
 
 demo: build
@@ -13,16 +14,24 @@ demo: build
 test: lint build
 	$(BIN)/pytest -n auto
 
-test-slow: $(VENV)/dev.stamp build
+test-slow: $(VENV)/$(EXTRA).stamp build
 	$(BIN)/pytest -m slow
 
-lint: $(VENV)/dev.stamp
+lint: $(VENV)/$(EXTRA).stamp
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
 # A compiled kernel hides its source, so an edit counts only after this.
 build: $(VENV)/kernels.stamp
+
+# Built from the sdist in a clean environment, then tagged with the oldest glibc that it runs on.
+wheel:
+	rm -rf build/wheel dist/*.whl
+	$(PYTHON) -m venv build/wheel/tools
+	build/wheel/tools/bin/pip install --quiet build auditwheel patchelf
+	build/wheel/tools/bin/python -m build --outdir build/wheel
+	PATH="$(CURDIR)/build/wheel/tools/bin:$$PATH" auditwheel repair --strip -w dist build/wheel/*.whl
 
 clean:
 	rm -rf build dist *.egg-info $(VENV)/*.stamp
@@ -32,8 +41,8 @@ $(VENV)/setup.stamp: pyproject.toml setup.py scripts/setup.sh
 	PYTHON="$(PYTHON)" scripts/setup.sh $(VENV)
 	touch $@
 
-$(VENV)/dev.stamp: $(VENV)/setup.stamp
-	$(BIN)/pip install --quiet --no-build-isolation --editable '.[dev]'
+$(VENV)/$(EXTRA).stamp: $(VENV)/setup.stamp
+	$(BIN)/pip install --quiet --no-build-isolation --editable '.[$(EXTRA)]'
 	touch $@
 
 $(VENV)/kernels.stamp: $(VENV)/setup.stamp $(KERNEL_SOURCES)

@@ -129,7 +129,7 @@ def _call_back(
     inequalities: int,
 ) -> None:
     state = OptimizeResult(nit=line.iteration, fun=line.objective, x=None, slack=None, con=None)
-    if (x := getattr(line, "x", None)) is not None:
+    if (x := line.x) is not None:
         state.x, state.fun = x, float(problem.c @ x)
         state.slack, state.con = np.split(problem.row_upper - problem.A @ x, [inequalities])
     state.update(phase=2, status=0, success=False, complete=False, message=line.phase)

@@ -8,9 +8,15 @@ import subprocess
 import pytest
 
 
-def run(program, *arguments):
+def require(program):
+    """CI installs every program, so there a missing one is a failure."""
     if not shutil.which(program) and not os.environ.get("SPARSELP_REQUIRE_ALL"):
-        pytest.skip(f"needs {program}")
+        pytest.skip(f"needs {program} on the PATH")
+    return program
+
+
+def run(program, *arguments):
+    require(program)
     command = [program, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, errors="replace").stdout
 

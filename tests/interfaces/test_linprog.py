@@ -144,3 +144,7 @@ def test_the_callback_gets_each_point_and_then_the_answer():
     result = linprog(**arguments, callback=seen.append)
     assert [state.complete for state in seen] == [False] * (len(seen) - 1) + [True]
     assert seen[-1].x.tolist() == result.x.tolist()
+    assert len(seen) > 2
+    for state in seen:
+        assert state.fun == pytest.approx(arguments["c"] @ state.x)
+        assert state.slack == pytest.approx(arguments["b_ub"] - arguments["A_ub"] @ state.x)

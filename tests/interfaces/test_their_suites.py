@@ -7,7 +7,7 @@ import unittest
 import pytest
 
 import sparselp
-from tests.formats.programs import run
+from tests.formats.programs import require
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore")]
 
@@ -110,7 +110,7 @@ def test_pyomo(tmp_path, monkeypatch):
     from pyomo.solvers.tests.checks import test_writers
     from pyomo.solvers.tests.models import base
 
-    run("glpsol", "--version")
+    require("glpsol")
     monkeypatch.setattr(base, "thisDir", str(tmp_path))
     write_baselines(base.all_models)
     monkeypatch.setattr(test_writers, "thisDir", str(tmp_path))

@@ -2,7 +2,6 @@ import csv
 import html
 import os
 import re
-import shutil
 import subprocess
 from xml.etree import ElementTree
 
@@ -13,6 +12,7 @@ from sparselp.study import plots
 from sparselp.study.records import Study
 from sparselp.study.report import terminal_text, write_report
 from sparselp.study.scores import Scores
+from tests.formats.programs import require
 
 FORMULA, MARKUP, CONTROL = "=SUM(A1)", "<img src=x onerror=alert(1)>|*a*", "a\x1b[2J\n\udcff"
 LABEL = "_$x^$ </svg>"
@@ -80,7 +80,7 @@ def test_a_study_with_nothing_solved_still_reports(scores_of, written, finished)
 
 
 def test_a_browser_sorts_a_column_by_its_numbers(written, tmp_path):
-    browser = shutil.which("chromium") or pytest.skip("needs chromium on the PATH")
+    browser = require("chromium")
     clicks = """<script>
       const table = document.querySelectorAll("table")[2], orders = [];
       for (let click = 0; click < 2; click++) {
