@@ -1,4 +1,4 @@
-# cython: boundscheck=False
+# cython: boundscheck=False, auto_pickle=False
 """Gives each distinct word of a file a number.
 
 A word is hashed once for each use, but stored and converted to a float only once.
@@ -12,7 +12,7 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.cpython.conversion import PyOS_string_to_double
-from cython.cimports.libc.math import NAN
+from cython.cimports.libc.math import NAN, fma, isnan
 from cython.cimports.libc.string import memcmp, memcpy
 from cython.cimports.sparselp.cdefs import (
     ConstIndices,
@@ -26,6 +26,7 @@ from cython.cimports.sparselp.cdefs import (
 from sparselp.formats.errors import MAX_NUMBER_LENGTH
 
 _INITIAL_CAPACITY = 1024
+_MOST_DIGITS = cython.declare(Offset, 10**17)
 _LOW_HALF = cython.declare(Offset, 0x7FFFFFFF)
 _INFINITIES = {sign + name for sign in (b"", b"+", b"-") for name in (b"inf", b"infinity")}
 
@@ -170,6 +171,9 @@ def _value(word: cython.p_char, length: Offset) -> cython.double:
     numeric: cython.bint = ord("0") <= body[body[0] == ord(".")] <= ord("9")
     if not numeric and not (body[0] | 32 == ord("i") and word[:length].lower() in _INFINITIES):
         return NAN
+    quick: cython.double = _plain_decimal(body) if numeric else NAN
+    if not isnan(quick):
+        return -quick if word[0] == ord("-") else quick
     if length > MAX_NUMBER_LENGTH:
         return NAN
     end: cython.p_char = word
@@ -180,3 +184,33 @@ def _value(word: cython.p_char, length: Offset) -> cython.double:
         return NAN
     fortran: bytes = word[: length + 1].lower().replace(b"d", b"e")
     return _value(fortran, length)
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _plain_decimal(text: cython.p_char) -> cython.double:
+    """The correctly rounded value of digits with a point, or NaN if that takes more care.
+
+    The digits make an integer, and up to 10²² a power of ten is an exact float. Their quotient is
+    found to twice the working precision, which settles the rounding unless it is nearly a tie.
+    """
+    digits: Offset = 0
+    power: cython.double = 1.0
+    after_point: cython.bint = False
+    at: Offset = 0
+    while text[at] != ord("\n"):
+        if text[at] == ord(".") and not after_point:
+            after_point = True
+        elif ord("0") <= text[at] <= ord("9") and digits < _MOST_DIGITS and at <= 22:
+            digits = 10 * digits + (text[at] & 15)
+            power *= 10.0 if after_point else 1.0
+        else:
+            return NAN
+        at += 1
+    high: cython.double = cython.cast(cython.double, digits)
+    quotient: cython.double = high / power
+    rest: cython.double = (
+        fma(-quotient, power, high) + (digits - cython.cast(Offset, high))
+    ) / power
+    value: cython.double = quotient + rest * (1 + 1e-9)
+    return value if value == quotient + rest * (1 - 1e-9) else NAN

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -93,3 +95,20 @@ def test_check_is_blind_to_neither_small_units_nor_a_large_constant(command):
     for objective in ("2e-9 x + 1e-9 y", "2 x + y + 1e12"):
         Path("a.lp").write_text(f"max\n {objective}\nst\n cap: x + y <= 4\nend")
         assert command("check a.lp a.sol --solve --json").json["verdict"] == "rejected"
+
+
+def test_the_commands_need_nothing_that_only_posix_has(command):
+    script = """
+import os, signal, sys
+import numpy, scipy.sparse.linalg, scipy.linalg  # these make their own choices by platform
+sys.modules.update(dict.fromkeys(["fcntl", "resource", "termios", "pwd", "grp"]))
+for name in ("fork", "sched_getaffinity", "geteuid", "getuid", "register_at_fork", "uname"):
+    vars(os).pop(name, None)
+for name in ("SIGPIPE", "SIGKILL", "SIGALRM", "SIGHUP", "pthread_sigmask"):
+    vars(signal).pop(name, None)
+from sparselp.cli import main
+lines = "info good.mps", "convert good.mps a.lp", "solve a.lp --solution s", "check good.mps s"
+sys.exit(max(main(line.split()) for line in lines))
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr

@@ -64,3 +64,24 @@ def test_a_long_run_of_one_thing_does_not_hang(term):
     text = f"min\n {term * repeats} x\nst\nend".encode()
     with warnings.catch_warnings(action="ignore"):
         assert outcome(read, text, "lp")[0] == 0
+
+
+def test_decimals_are_rounded_as_python_rounds_them():
+    rng = random.Random(0)
+    words = [
+        f"{2**53 + 1}",
+        f"{2**52}.5",
+        f"{2**52 + 1}.5",
+        f"{2**51}.25",
+        "0.0",
+        ".5",
+        "5.",
+        "007",
+    ]
+    for _ in range(20_000):
+        digits = str(rng.randrange(10 ** rng.randrange(1, 21))).zfill(rng.randrange(24))
+        point = rng.randrange(len(digits) + 1)
+        words.append(f"{digits[:point]}.{digits[point:]}")
+    text = "min\n" + "".join(f" - {word} x{k}\n" for k, word in enumerate(words)) + "end"
+    with warnings.catch_warnings(action="ignore"):
+        assert read(io.BytesIO(text.encode())).c.tolist() == [-float(word) for word in words]

@@ -1,4 +1,4 @@
-# cython: boundscheck=False
+# cython: boundscheck=False, auto_pickle=False
 """Cuts the text of an LP file into tokens. A token's kind is one character:
 
 n  a name                       0      a number             :  a colon
@@ -17,9 +17,10 @@ from cython.cimports.sparselp.formats.words import Words, is_space
 
 # Solvers allow no longer name. The search for a closing bracket ends here, so time stays linear.
 _LONGEST_NAME = cython.declare(Offset, 255)
-_LONGEST_KEYWORD = cython.declare(Offset, 10)
 # A longer number seldom comes twice, so converting it again is cheaper than looking for it.
 _SHORT_NUMBER = cython.declare(Offset, 12)
+_IN_NAME = cython.declare(cython.char[256])
+_IN_NAME[:] = [byte not in b" \t\n\v\f\r\0\x1a+-<>=:*^\\" for byte in range(256)]
 
 
 @cython.final
@@ -29,22 +30,29 @@ class Lexer(Words):
     comments = cython.declare(list, visibility="readonly")
     count = cython.declare(Offset, visibility="readonly")
     _keywords: frozenset
+    _scratch: tuple  # kept between blocks, since fresh pages cost more than the scan
 
     def __init__(self, keywords: frozenset[bytes]) -> None:
         super().__init__()
         self._keywords = keywords
-        self.comments = []
+        self.comments, self._scratch = [], ((),)
 
     def split(self, block: bytes) -> tuple[Any, Any, Any, Any]:
         """Each token's kind, word and indent (-1 unless it opens a line), and the index in the
         block of each line that has a token. Signs, comparisons and colons get no word.
         """
-        size: Offset = len(block) + 1
-        kinds: Flags = np.empty(size, np.int8)
-        words: Indices = np.empty(size, np.int32)
-        indents: Flags = np.empty(size, np.int8)
-        places: Offsets = np.empty(size, np.int64)
-        spans: Offsets = np.empty(3 * size, np.int64)
+        if len(block) >= len(self._scratch[0]):
+            size = len(block) + len(block) // 8 + 1
+            types = (np.int8, np.int32, np.int8, np.int64)
+            self._scratch = (
+                *[np.empty(size, each) for each in types],
+                np.empty(3 * size, np.int64),
+            )
+        kinds: Flags = self._scratch[0]
+        words: Indices = self._scratch[1]
+        indents: Flags = self._scratch[2]
+        places: Offsets = self._scratch[3]
+        spans: Offsets = self._scratch[4]
         # The zero that follows all bytes objects ends every look-ahead.
         text: cython.p_char = block
         at: cython.p_char = text
@@ -55,7 +63,9 @@ class Lexer(Words):
         kept: Offset = 0
         used: Offset = 0
         while at[0]:
-            if at[0] == ord("\n"):
+            if at[0] == ord(" "):
+                at += 1
+            elif at[0] == ord("\n"):
                 at += 1
                 line, opens, place = at, True, place + 1
             elif is_space(at[0]) or at[0] == 0x1A:  # DOS ends a file with Ctrl-Z
@@ -96,24 +106,24 @@ class Lexer(Words):
     def _name_kind(self, name: cython.p_char, length: Offset, opens: cython.bint) -> cython.char:
         if length == 4 and _begins(name, b"free"):
             return ord("f")
-        if opens and length <= _LONGEST_KEYWORD and name[:length].lower() in self._keywords:
-            return ord("k")
-        return ord("n")
+        if not opens or name[length - 1] < ord("A") and name[length - 1] != ord("."):
+            return ord("n")
+        return ord("k") if name[:length].lower() in self._keywords else ord("n")
 
 
 @cython.cfunc
 @cython.exceptval(check=False)
 def _token_length(at: cython.p_char, kind: cython.p_char) -> Offset:
     """The length of the token that begins here. Its kind is stored."""
+    if at[0] in b"+-:" and not _begins(at, b"->"):
+        kind[0] = at[0]
+        return 1
     kind[0] = ord("?")
     if _begins(at, b"->") or _begins(at, b"/*") or _begins(at, b"//") and not _in_name(at[2]):
         return 2
     if _begins(at, b"<->"):
         return 3
     if at[0] in b"*^[]":
-        return 1
-    if at[0] in b"+-:":
-        kind[0] = at[0]
         return 1
     if at[0] in b"<>=":
         kind[0] = at[1] if at[0] == ord("=") and at[1] in b"<>" else at[0]
@@ -159,11 +169,14 @@ def _index_length(at: cython.p_char) -> Offset:
     depth: Index = 0
     k: Offset
     for k in range(_LONGEST_NAME):
-        if at[k] == 0 or is_space(at[k]):
+        if at[k] in b"[({":
+            depth += 1
+        elif at[k] in b"])}":
+            depth -= 1
+            if depth == 0:
+                return k + 1
+        elif at[k] == 0 or is_space(at[k]):
             break
-        depth += (at[k] in b"[({") - (at[k] in b"])}")
-        if depth == 0:
-            return k + 1
     return 1
 
 
@@ -193,7 +206,7 @@ def _comment_length(at: cython.p_char) -> Offset:
 @cython.inline
 @cython.exceptval(check=False)
 def _in_name(character: cython.char) -> cython.bint:
-    return character not in b"\0\x1a+-<>=:*^\\" and not is_space(character)
+    return _IN_NAME[cython.cast(cython.uchar, character)]
 
 
 @cython.cfunc

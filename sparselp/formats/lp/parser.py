@@ -1,4 +1,4 @@
-# cython: boundscheck=False
+# cython: boundscheck=False, auto_pickle=False
 """A recursive-descent parser of the LP format.
 
     objective   [label:] expression
