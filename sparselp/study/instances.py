@@ -7,8 +7,8 @@ import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import sparselp
-from sparselp import gallery
+from sparselp import __version__, gallery
+from sparselp.formats import read
 from sparselp.formats.output import format_suffix
 from sparselp.options import require_choice
 from sparselp.problem import Problem
@@ -32,7 +32,7 @@ class GeneratedLP:
         return gallery.FAMILIES[self.family](self.size)
 
     def fingerprint(self) -> str:
-        return f"sparselp {sparselp.__version__}"
+        return f"sparselp {__version__}"
 
     def packed(self) -> GeneratedLP:
         return self
@@ -49,10 +49,10 @@ class ModelFile:
 
     def load(self, scratch: Path) -> Problem:
         if self.content is None:
-            return sparselp.read(self.path)
+            return read(self.path)
         copy = scratch / ("model" + format_suffix(self.path))
         copy.write_bytes(self.content)
-        return sparselp.read(copy)
+        return read(copy)
 
     def fingerprint(self) -> str:
         with self.path.open("rb") as file:

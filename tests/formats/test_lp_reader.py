@@ -93,6 +93,8 @@ BAD = [
     (edited("2 x + y", "1/2 x + y"), 4, "no division"),
     (edited("2 x + y", "x/y"), 4, "no division"),
     (edited("2 x", "2\u00d7x"), 4, "no sign for the product"),
+    (edited("2 x + y", "2 (a + b)"), 4, "no brackets"),
+    (edited("2 x", "+2 10A"), 4, "cannot begin with a digit"),
     (edited("2 x", "x*2"), 4, "goes before its variable"),
     (edited("4 y", "4 y;"), 2, "no semicolons"),
     (edited("2 x", "2 x[New York]"), 4, "a name has no spaces"),
@@ -144,6 +146,7 @@ def test_brackets_may_hold_operators(name, parse):
     ("old", "new", "words"),
     [
         ("2 x", "2 Saint-Denis", "'Saint-Denis' is read as a difference"),
+        ("2 x", "T1_( + T2_)", "looks like arithmetic"),
         ("2 x", "q/2", "looks like arithmetic"),
         ("End", "End\n c: x \u2264 1", "line 9: the text after End"),
         ("4 y", "4 y\n\\* constant term = 7.5 *\\", "line 2: GLPK left the objective's constant"),

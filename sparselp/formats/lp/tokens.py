@@ -78,6 +78,8 @@ class Tokens:
                 cause += "; the format has no division, so write a decimal coefficient"
             elif {text[0], before[:1]} & set("()"):
                 cause += "; the format has no brackets, so multiply them out"
+            elif kind == "0" and (wanted == "a variable" or before and self.kind(at - 1) == "0"):
+                cause += "; a name cannot begin with a digit, so such a model must travel as MPS"
             elif before.count("[") > before.count("]") or before.count("(") > before.count(")"):
                 cause += f"; the bracket in {quoted(before)} is open, and a name has no spaces"
         return self.error(at, cause)

@@ -39,7 +39,7 @@ def check_names(
         # In f(x+y), only what the brackets hold need be variables.
         operands = operands[1:] if re.match(r"\w+\(", name) and len(operands) > 2 else operands
         certain = all(part in known for part in operands)
-        certain |= _unbalanced(name) and len(unclosed) == 2
+        certain |= name[0] == "(" and _unbalanced(name) and len(unclosed) == 2
         if certain or _unbalanced(name) or re.search(r"/[\d.]+$|;$|^[/×·]", name):
             marks = set(name) - (set() if _unbalanced(name) or certain else set("()"))
             cause = next(text for signs, text in _CAUSES.items() if marks & set(signs))
