@@ -40,6 +40,8 @@ class Monitor:
         self._table = IterationTable()
         self._phases: list[str] = []
         self._phase_start = self._start
+        # In a race, this raises ``Stopped`` once another method has won.
+        self.referee: Callable[[], None] | None = None
         self.work = 0.0
         self.iterations = 0
         self.crossover_pivots = 0
@@ -63,6 +65,12 @@ class Monitor:
         return sys.maxsize if limit is None else max(0, limit - self.iterations)
 
     def check(self) -> None:
+        """Raise ``Stopped`` if the work should end."""
+        self.check_limits()
+        if (referee := self.referee) is not None:
+            referee()
+
+    def check_limits(self) -> None:
         """Raise ``Stopped`` after an interrupt or past the deadline."""
         if self._interrupted:
             raise Stopped(Status.INTERRUPTED)
@@ -108,6 +116,12 @@ class Monitor:
         callback = self._options.callback
         if callback is not None and callback(line if x is None else replace(line, x=x())):
             self._interrupted = True
+
+    def adopt(self, winner: Monitor, phase: str, instead_of: tuple[str, ...]) -> None:
+        """Report the run that won a race, in place of the one that was watched here."""
+        self.history = [replace(line, phase=phase) for line in winner.history]
+        self.iterations, self.counts, self.work = winner.iterations, winner.counts, winner.work
+        self.times[phase] = sum(self.times.pop(name, 0.0) for name in instead_of)
 
     def note(self, text: str) -> None:
         """Say in the log what was found or chosen."""
@@ -164,7 +178,8 @@ class Aside(Monitor):
 
     def __init__(self, solve: Monitor) -> None:
         super().__init__()
-        self._solve = solve
+        self._solve, self._start = solve, solve._start
+        self.objective_scale, self.objective_offset = solve.objective_scale, solve.objective_offset
 
     def check(self) -> None:
         self._solve.check()

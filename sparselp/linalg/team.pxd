@@ -22,7 +22,7 @@ cdef struct Board:
     Task task
     void* context
     int parts, unclaimed, unfinished
-    int busy, holders
+    int busy, holders, lent
     Index helper_count
     Helper* helpers
 

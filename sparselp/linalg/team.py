@@ -57,6 +57,10 @@ class Team:
         if self.board:
             _let_go(self.board)
 
+    def lend(self, helpers: int) -> None:
+        """Leave this many helpers asleep from now on, as other threads need their cores."""
+        store(cython.address(self.board.lent), helpers)
+
     def run(self, task: Task, context: cython.p_void, parts: Index) -> None:
         """Call ``task(context, part, member)`` for each part, and return when all are done."""
         part: Index
@@ -132,7 +136,12 @@ def _post(
 @cython.exceptval(check=False)
 def _rouse(board: cython.pointer[Board]) -> cython.void:
     k: Index
-    for k in range(min(board.helper_count, load(cython.address(board.unclaimed)))):
+    for k in range(
+        min(
+            board.helper_count - load(cython.address(board.lent)),
+            load(cython.address(board.unclaimed)),
+        )
+    ):
         helper: cython.pointer[Helper] = board.helpers + k
         state: cython.p_int = cython.address(helper.state)
         if load(state) == ASLEEP and replace(state, ASLEEP, AWAKE):

@@ -33,7 +33,8 @@ class Context:
     It costs a few passes over the matrix, so a method calls it once its own measures look good.
     ``auxiliary`` is set for the LPs that look for rays, where a known optimum does not apply.
     ``start`` is a point of the method's own problem, from an earlier result. ``undo`` gives a
-    point in the user's variables, unless the LP is auxiliary.
+    point in the user's variables, unless the LP is auxiliary. In a race, the leader tells
+    ``forecast`` the work of an iteration as soon as it knows.
     """
 
     options: Options
@@ -42,6 +43,7 @@ class Context:
     auxiliary: bool = False
     start: Outcome | None = None
     undo: Callable[[Outcome], Outcome] = lambda outcome: outcome
+    forecast: Callable[[float], None] | None = None
 
     def accepts(self, outcome: Outcome) -> bool:
         return self.error(outcome) <= self.options.tol

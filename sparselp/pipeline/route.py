@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import copy
+from collections.abc import Callable
+
 from sparselp.methods.context import Context
 from sparselp.monitor import Monitor
 from sparselp.options import Options
@@ -41,13 +44,23 @@ class Route:
         self._last: tuple[Outcome, Outcome] | None = None
         self._judged: tuple[Outcome, float] | None = None
 
-    def run(self, method: str, options: Options) -> Outcome:
+    def watched_by(self, monitor: Monitor) -> Route:
+        """The same way, for another thread."""
+        twin = copy.copy(self)
+        twin.verifier, twin._monitor = self.verifier.twin(), monitor
+        return twin
+
+    def run(
+        self, method: str, options: Options, forecast: Callable[[float], None] | None = None
+    ) -> Outcome:
         """What a method makes of ``problem``. A start carries over only without presolve."""
         start = None
         if (given := options.start) is not None:
             start = Outcome(given.status, given.x, given.row_dual, given.col_dual)
             start = self.scaling.apply(self._normalisation.apply(start))
-        context = Context(options, self._monitor, self.error, start=start, undo=self.undo)
+        context = Context(
+            options, self._monitor, self.error, start=start, undo=self.undo, forecast=forecast
+        )
         return run_method(method, self.problem, context, self.scaling if options.presolve else None)
 
     def undo(self, outcome: Outcome) -> Outcome:

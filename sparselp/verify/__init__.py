@@ -10,6 +10,8 @@ ray.
 
 from __future__ import annotations
 
+import copy
+
 import numpy as np
 
 from sparselp.arrays import Vector
@@ -59,6 +61,12 @@ class Verifier:
         self._sign = -1.0 if self.problem.maximize else 1.0
         self.units.renew()
         self._points.take_units(self.units)
+
+    def twin(self) -> Verifier:
+        """One that another thread may use at the same time."""
+        twin = copy.copy(self)
+        twin._points = PointJudge(self.problem, self.units, self._parts)
+        return twin
 
     def proves(self, outcome: Outcome, tol: float) -> bool:
         """Whether the outcome's point or ray bears out its status."""

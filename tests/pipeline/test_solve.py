@@ -94,7 +94,9 @@ def test_no_time_still_gives_a_point(presolve):
 
 
 def test_the_log_goes_to_standard_error_and_says_what_was_chosen(capsys):
-    result = sparselp.solve(PROBLEM.replace(c=-PROBLEM.c, maximize=True), log=True)
+    result = sparselp.solve(
+        PROBLEM.replace(c=-PROBLEM.c, maximize=True), method="primal-dual", log=True
+    )
     out, err = capsys.readouterr()
     assert out == ""
     for text in ("Factor: ldl on normal equations", "Correctors", "Primal obj", "Optimal"):
@@ -123,7 +125,7 @@ def test_a_false_claim_is_not_passed_on_and_only_auto_changes_method(monkeypatch
     monkeypatch.setattr(primal_dual, "run", liar)
     named = sparselp.solve(PROBLEM, method="primal-dual")
     assert (named.status, named.method, named.ray) == ("inaccurate", "primal-dual", None)
-    auto = sparselp.solve(PROBLEM)
+    auto = sparselp.solve(PROBLEM, max_iterations=1000)
     assert (auto.status, auto.method) == ("optimal", "simplex")
 
 
@@ -133,13 +135,13 @@ def test_the_interior_point_is_kept_when_crossover_fails(monkeypatch, ending):
         return replace(outcome, status=ending, x=0 * outcome.x)
 
     monkeypatch.setattr(crossover, "crossover", failing)
-    result = sparselp.solve(PROBLEM, crossover=True)
+    result = sparselp.solve(PROBLEM, method="primal-dual", crossover=True)
     assert (result.status, result.basis) == ("optimal", None)
     assert "crossover" in result.message
 
 
 def test_crossover_runs_by_default_only_when_the_tolerance_is_missed(monkeypatch):
-    assert sparselp.solve(PROBLEM).basis is None
+    assert sparselp.solve(PROBLEM, method="primal-dual").basis is None
     run = primal_dual.run
 
     def loose(problem, context):
@@ -147,8 +149,11 @@ def test_crossover_runs_by_default_only_when_the_tolerance_is_missed(monkeypatch
         return run(problem, replace(context, options=options))
 
     monkeypatch.setattr(primal_dual, "run", loose)
-    assert sparselp.solve(PROBLEM, tol=1e-12).basis is not None
-    assert sparselp.solve(PROBLEM, tol=1e-12, crossover=False).status == "inaccurate"
+    assert sparselp.solve(PROBLEM, method="primal-dual", tol=1e-12).basis is not None
+    assert (
+        sparselp.solve(PROBLEM, method="primal-dual", tol=1e-12, crossover=False).status
+        == "inaccurate"
+    )
 
 
 @pytest.mark.filterwarnings("error")

@@ -17,14 +17,17 @@ from sparselp.problem import Problem
 from sparselp.result import Status
 from sparselp.transform.standard_form import StandardForm
 
-# The work of an iteration's passes over the vectors, for each bound.
-BOUND_WORK = 30
+# The work of an iteration's passes over the vectors, for each column, and of its calls.
+COLUMN_WORK, FIXED_WORK = 30, 5e4
 
 
 def run(problem: Problem, context: Context) -> Outcome:
     monitor = context.monitor
     form = StandardForm(problem)
     system = newton_system(form.A, context.options, monitor)
+    vector_work = 2 * form.A.data.size + COLUMN_WORK * form.c.size + FIXED_WORK
+    if context.forecast is not None:
+        context.forecast(system.iteration_work + vector_work)
     point = starting_point(form, system, context.options.thread_count)
     stepper = Stepper(point, system, context.options.tol)
     monitor.note(
@@ -32,7 +35,7 @@ def run(problem: Problem, context: Context) -> Outcome:
         f"{system.solves_per_update:.1f} solves"
     )
     progress = Progress(form, point, system, context)
-    now, vector_work = point.measure(), 2 * form.A.nnz + BOUND_WORK * point.size
+    now = point.measure()
 
     def users_point(final: Outcome | None) -> Vector:
         return context.undo(final or form.outcome(Status.INACCURATE, *point.snapshot())).x.copy()

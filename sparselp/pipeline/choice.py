@@ -1,0 +1,82 @@
+"""What ``auto`` expects of each method, from the presolved LP's shape and the factor's cost.
+
+The primal-dual method's work is the only one that can be told in advance. So it sets the others'
+budgets, and they must show by their progress that they can keep within them.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from sparselp.options import Options
+from sparselp.problem import Problem
+from sparselp.result import Iteration
+
+# Simplex takes about a pivot a row, each at most a pass over the LP. Within these limits on the
+# rows, and on the rows times the LP's size, that is less than a score of factors.
+FEW_ROWS, FEW_STEPS = 300, 2e7
+# The primal-dual method's usual iterations. Crossover makes it dearer by a factor.
+ITERATIONS, CROSSOVER = 25, 2.0
+# An iteration with less work has little use for a second thread, so a challenger costs it nothing.
+THREADED_WORK, SPARE_THREAD_BUDGET = 3e6, 3.0
+# On a single thread, all that a challenger spends is lost to the leader.
+SINGLE_THREAD_BUDGET = 0.5
+# Simplex may spend this share of its budget before its pace is judged.
+GRACE = 0.06
+# It takes this many pivots a row where they are hypersparse, and where each touches the whole LP.
+SPARSE_PIVOTS, DENSE_PIVOTS = 0.5, 4.0
+# PDHG is tried on LPs of this size, for this many steps, if they cost at most this share.
+PDHG_SIZE, PROBE_STEPS, PROBE_SHARE = 5e4, 200, 0.2
+# The work of a PDHG step, and the memory of a challenger, for each unit of size.
+STEP_WORK, BYTES = 1.7, 200
+
+
+class Report(NamedTuple):
+    """A line of a challenger's history, with its work until then."""
+
+    work: float
+    line: Iteration
+
+
+class Odds:
+    def __init__(self, lp: Problem, options: Options) -> None:
+        rows, cols = lp.shape
+        self._basic, self._size = min(rows, cols), lp.A.data.size + rows + cols
+        self._alone = options.thread_count == 1
+        self._to_vertex = CROSSOVER if options.crossover else 1.0
+        self.simplex_is_sure = rows <= FEW_ROWS and rows * self._size <= FEW_STEPS
+        # PDHG shows its colours within the time of the analysis, so it goes first.
+        self.challengers = ("pdhg", "simplex") if self._size >= PDHG_SIZE else ("simplex",)
+        self.challenger_threads = max(1, options.thread_count // 4)
+        self.challenger_bytes = BYTES * self._size
+
+    def budgets(self, analysis: float, iteration: float) -> dict[str, float]:
+        """From the leader's work so far, and that of each iteration to come."""
+        rest, probe = ITERATIONS * iteration, PROBE_STEPS * STEP_WORK * self._size
+        probe = probe if probe <= PROBE_SHARE * rest else 0.0
+        if self._alone:
+            return {"pdhg": probe, "simplex": SINGLE_THREAD_BUDGET * self._to_vertex * rest}
+        rest *= self._to_vertex * (SPARE_THREAD_BUDGET if iteration < THREADED_WORK else 1.0)
+        return {"pdhg": max(analysis, probe), "simplex": analysis + rest}
+
+    def need(self, name: str, work: float, reports: Sequence[Report]) -> float:
+        """The least budget under which a challenger should still be running."""
+        if len(reports) < 2:
+            return work
+        if name == "pdhg":
+            return work / _credit(reports[-1].line)
+        earlier, last = reports[-2:]
+        pivots = last.line.iteration
+        pace = (last.work - earlier.work) / max(pivots - earlier.line.iteration, 1)
+        per_row = SPARSE_PIVOTS + (DENSE_PIVOTS - SPARSE_PIVOTS) * min(pace / self._size, 1.0)
+        remaining = max(per_row * self._basic - pivots, pivots / 4)
+        return min(work + pace * remaining, work / GRACE)
+
+
+def _credit(line: Iteration) -> float:
+    """Where PDHG works at all it converges linearly, so each digit earns it another budget."""
+    gap = (line.complementarity or 0.0) / (1 + abs(line.objective))
+    error = max(gap, line.primal_infeasibility or 0.0, line.dual_infeasibility or 0.0, 1e-16)
+    return max(1.0, -math.log10(error))

@@ -1,0 +1,122 @@
+import threading
+import time
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import sparselp
+from sparselp import gallery
+from sparselp.methods import primal_dual, simplex
+from sparselp.monitor import Monitor
+from sparselp.options import Options
+from sparselp.pipeline import choice
+from sparselp.pipeline.choice import Odds, Report
+from sparselp.result import Iteration
+
+LP = gallery.multicommodity(9)
+
+
+@pytest.fixture
+def favour(monkeypatch):
+    """Give one challenger an unlimited budget, and make the leader's work count a hundredfold."""
+
+    def favour(name):
+        budgets = {"pdhg": 0.0, "simplex": 0.0, name: np.inf}
+        monkeypatch.setattr(Odds, "budgets", lambda *_: budgets)
+        monkeypatch.setattr(choice, "PDHG_SIZE", 0 if name == "pdhg" else np.inf)
+        monkeypatch.setattr(primal_dual, "FIXED_WORK", 1e9)
+
+    return favour
+
+
+def delayed(monkeypatch, module):
+    run = module.run
+    monkeypatch.setattr(module, "run", lambda *arguments: time.sleep(0.1) or run(*arguments))
+
+
+def test_a_tiny_lp_goes_to_simplex_unless_the_options_are_for_the_primal_dual_method():
+    lp = gallery.multicommodity(4)
+    assert sparselp.solve(lp).method == "simplex"
+    for options in (
+        {"callback": lambda line: None},
+        {"max_iterations": 100},
+        {"crossover": False},
+        {"linear_solver": "ldl"},
+    ):
+        assert sparselp.solve(lp, **options).method == "primal-dual"
+
+
+@pytest.mark.parametrize("threads", [1, 2, 8])
+@pytest.mark.parametrize("name", ["simplex", "pdhg"])
+def test_a_challenger_that_wins_is_named_and_no_thread_is_left(favour, capsys, name, threads):
+    expected, before = sparselp.solve(LP, method=name, threads=1), threading.active_count()
+    favour(name)
+    result = sparselp.solve(LP, threads=threads, log=True)
+    assert (result.status, result.method, result.linear_solver) == ("optimal", name, None)
+    assert result.iterations == expected.iterations == result.history[-1].iteration
+    np.testing.assert_array_equal(result.x, expected.x)
+    assert name in result.times
+    assert f"{name} won" in capsys.readouterr().err
+    assert threading.active_count() == before
+
+
+@pytest.mark.parametrize("budget", [0.05, 100.0])
+@pytest.mark.parametrize("slowed", [primal_dual, simplex])
+def test_timing_does_not_change_the_winner(monkeypatch, slowed, budget):
+    monkeypatch.setattr(choice, "SPARE_THREAD_BUDGET", budget)
+    expected = sparselp.solve(LP, threads=2)
+    delayed(monkeypatch, slowed)
+    result = sparselp.solve(LP, threads=2)
+    assert (result.method, result.iterations) == (expected.method, expected.iterations)
+    np.testing.assert_array_equal(result.x, expected.x)
+
+
+def test_a_challenger_wins_only_with_a_proof(favour, monkeypatch):
+    run = simplex.run
+    favour("simplex")
+    monkeypatch.setattr(
+        simplex, "run", lambda *given: replace(run(*given), x=np.ones(given[0].c.size))
+    )
+    result = sparselp.solve(LP, threads=2)
+    assert (result.status, result.method) == ("optimal", "primal-dual")
+
+
+def test_an_interrupt_stops_every_racer(favour, monkeypatch):
+    favour("pdhg")
+    monitors, start = [], Monitor.__init__
+
+    def remembered(self, *arguments):
+        start(self, *arguments)
+        monitors.append(self)
+
+    def interrupting(self, *arguments, **figures):
+        monitors[0]._interrupted = True
+        record(self, *arguments, **figures)
+
+    record, before = Monitor.record, threading.active_count()
+    monkeypatch.setattr(Monitor, "__init__", remembered)
+    monkeypatch.setattr(Monitor, "record", interrupting)
+    assert sparselp.solve(LP, threads=2).status == "interrupted"
+    assert threading.active_count() == before
+
+
+def test_a_fault_in_a_challenger_reaches_the_caller(monkeypatch):
+    monkeypatch.setattr(simplex, "run", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        sparselp.solve(LP, threads=2)
+
+
+def test_dear_pivots_and_slow_convergence_need_larger_budgets():
+    odds = Odds(LP, Options())
+
+    def need(name, *reports):
+        lines = [
+            Report(work, Iteration(count, "", 0, 1, None, error)) for work, count, error in reports
+        ]
+        return odds.need(name, reports[-1][0], lines)
+
+    assert need("simplex", (5e5, 10, 1), (1e6, 20, 1)) > 5 * need(
+        "simplex", (5e5, 500, 1), (1e6, 1000, 1)
+    )
+    assert need("pdhg", (1, 1, 1), (1e6, 100, 0.5)) == 4 * need("pdhg", (1, 1, 1), (1e6, 100, 1e-4))
