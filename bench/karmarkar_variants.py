@@ -14,7 +14,7 @@ from sparselp import gallery
 from sparselp.study import datasets, plots
 
 NAMES = ("afiro", "adlittle", "sc50a", "blend", "share2b")
-STEPS = ("potential", "ratio", "insphere")
+STEPS = ("subspace", "potential", "ratio", "insphere")
 BOUNDS = ("dual", "known", "sliding", "primal-dual")
 BACK_ENDS = ("ldl", "cg", "amg")
 DRAWN = "share2b"

@@ -64,7 +64,7 @@ class Shape:
         self._regularisation = normals.power(2).T @ sp.diags_array(shares)
         self._diagonal = lower[0][self._place]
         self._constant = _placed(border.tocoo(), self._place, lower)
-        self._work = 2 * products + 20 * ordering.nonzeros + ordering.flops / 4
+        self._work = 2 * products + 10 * ordering.nonzeros + ordering.flops / 5
         monitor.counts["factor_nonzeros"] = ordering.nonzeros
 
     def weigh(self, weights: Vector) -> None:

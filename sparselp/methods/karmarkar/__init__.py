@@ -10,8 +10,10 @@ centre of the simplex, where a long step of steepest descent is safe.
 
     coordinates   nonnegative variables for columns with any bounds
     form          the simplex, the artificial column, and A as an implicit operator
+    products      the operator's compiled products
+    point         a point of the simplex, and its measures
     projection    projections onto the null space of A D, from one sparse Newton system
-    direction     steepest descent after the projective map
+    direction     steepest descent after the projective map, and the search around it
     duals         the lower bound that any multipliers prove
     bounds        the choices of z
     steps         the choices of step length

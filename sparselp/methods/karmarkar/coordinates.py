@@ -1,3 +1,4 @@
+# cython: boundscheck=False, infer_types=True
 """Nonnegative coordinates y for the columns v of a standard form.
 
 Each column has a coordinate p, its distance from a bound: v = anchor ± p. Two kinds have a partner
@@ -11,9 +12,9 @@ Partners never reach the Newton system. The problem
 separates by column, and minimising over a pair first leaves one weight and one cost for its dv.
 """
 
-from __future__ import annotations
-
+import cython
 import numpy as np
+from cython.cimports.sparselp.cdefs import ConstDoubles, ConstIndices, Doubles
 
 from sparselp.arrays import Vector
 
@@ -22,8 +23,8 @@ class Coordinates:
     def __init__(self, lower: Vector, upper: Vector) -> None:
         self.columns = columns = lower.size
         is_free = np.isinf(lower) & np.isinf(upper)
-        self.free = np.flatnonzero(is_free)
-        self.boxed = np.flatnonzero(np.isfinite(lower) & np.isfinite(upper))
+        self.free = np.flatnonzero(is_free).astype(np.int32)
+        self.boxed = np.flatnonzero(np.isfinite(lower) & np.isfinite(upper)).astype(np.int32)
         self.free_partners = slice(columns, columns + self.free.size)
         self.size = columns + self.free.size + self.boxed.size
         self.boxed_partners = slice(self.free_partners.stop, self.size)
@@ -55,37 +56,72 @@ class Coordinates:
         y[self.boxed_partners] = np.maximum(self.width - y[self.boxed], margin)
         return y
 
-    def close_boxes(self, y: Vector) -> None:
+    def close_boxes(self, y: Doubles) -> None:
         """Restore p + q = width in place, keeping every digit of the smaller one."""
-        share = self.width / (y[self.boxed] + y[self.boxed_partners])
-        y[self.boxed] *= share
-        y[self.boxed_partners] *= share
+        boxed: ConstIndices = self.boxed
+        width: ConstDoubles = self.width
+        partners: cython.Py_ssize_t = self.boxed_partners.start
+        for n in range(boxed.shape[0]):
+            share = width[n] / (y[boxed[n]] + y[partners + n])
+            y[boxed[n]] *= share
+            y[partners + n] *= share
 
 
+@cython.final
+@cython.cclass
 class Elimination:
-    """The partners eliminated under one scaling D, whose squares are given."""
+    """The partners eliminated under the scaling D that ``weights`` was last given."""
 
-    def __init__(self, coordinates: Coordinates, squares: Vector) -> None:
-        self._at = at = coordinates
-        free_p, free_q = squares[at.free], squares[at.free_partners]
-        boxed_p, boxed_q = squares[at.boxed], squares[at.boxed_partners]
-        self.weights = squares[: at.columns].copy()
-        self.weights[at.free] = free_p + free_q
-        self.weights[at.boxed] = 1 / (1 / boxed_p + 1 / boxed_q)
-        self._p_share, self._q_share = free_p / (free_p + free_q), free_q / (free_p + free_q)
-        self._common_weight = free_p * self._q_share
+    sign: ConstDoubles
+    free: ConstIndices
+    boxed: ConstIndices
+    columns: cython.Py_ssize_t
+    boxed_partners: cython.Py_ssize_t
+    # Of each free column: the shares of p and q in its weight, and the weight of their common move.
+    p_share: Doubles
+    q_share: Doubles
+    common_weight: Doubles
 
-    def column_costs(self, f: Vector) -> Vector:
-        at = self._at
-        costs = f[: at.columns].copy()
-        costs[at.free] = self._p_share * f[at.free] - self._q_share * f[at.free_partners]
-        costs[at.boxed] -= f[at.boxed_partners]
-        return at.sign * costs
+    def __init__(self, coordinates: Coordinates) -> None:
+        self.sign, self.free, self.boxed = coordinates.sign, coordinates.free, coordinates.boxed
+        self.columns, self.boxed_partners = coordinates.columns, coordinates.boxed_partners.start
+        self.p_share, self.q_share, self.common_weight = np.empty((3, coordinates.free.size))
 
-    def move(self, f: Vector, dv: Vector) -> Vector:
-        """The move of the coordinates that belongs to a move of the columns."""
-        at = self._at
-        dp = at.sign * dv
-        common = -self._common_weight * (f[at.free] + f[at.free_partners])
-        dp[at.free] = common + self._p_share * dv[at.free]
-        return np.concatenate([dp, common - self._q_share * dv[at.free], -dp[at.boxed]])
+    def weights(self, scaling: ConstDoubles) -> Vector:
+        weights: Doubles = (result := np.empty(self.columns))
+        for j in range(self.columns):
+            weights[j] = scaling[j] * scaling[j]
+        for n in range(self.free.shape[0]):
+            p, q = weights[self.free[n]], scaling[self.columns + n] * scaling[self.columns + n]
+            weights[self.free[n]] = p + q
+            self.p_share[n], self.q_share[n] = p / (p + q), q / (p + q)
+            self.common_weight[n] = p * self.q_share[n]
+        for n in range(self.boxed.shape[0]):
+            q = scaling[self.boxed_partners + n]
+            weights[self.boxed[n]] = 1 / (1 / weights[self.boxed[n]] + 1 / (q * q))
+        return result
+
+    def column_costs(self, f: ConstDoubles) -> Vector:
+        costs: Doubles = (result := np.empty(self.columns))
+        for j in range(self.columns):
+            costs[j] = self.sign[j] * f[j]
+        for n in range(self.free.shape[0]):
+            j = self.free[n]
+            costs[j] = self.p_share[n] * f[j] - self.q_share[n] * f[self.columns + n]
+        for n in range(self.boxed.shape[0]):
+            costs[self.boxed[n]] -= self.sign[self.boxed[n]] * f[self.boxed_partners + n]
+        return result
+
+    def move(self, f: ConstDoubles, dv: ConstDoubles) -> Vector:
+        """The move of the coordinates that belongs to a move of the columns, padded like f."""
+        dy: Doubles = (result := np.zeros(f.shape[0]))
+        for j in range(self.columns):
+            dy[j] = self.sign[j] * dv[j]
+        for n in range(self.free.shape[0]):
+            j = self.free[n]
+            common = -self.common_weight[n] * (f[j] + f[self.columns + n])
+            dy[j] = common + self.p_share[n] * dv[j]
+            dy[self.columns + n] = common - self.q_share[n] * dv[j]
+        for n in range(self.boxed.shape[0]):
+            dy[self.boxed_partners + n] = -dy[self.boxed[n]]
+        return result

@@ -1,3 +1,4 @@
+# cython: boundscheck=False, infer_types=True
 """Steepest descent of the potential after the projective map.
 
 The map x ↦ D⁻¹x / Σ(D⁻¹x) takes the iterate to the centre e, and Karmarkar projects the cost onto
@@ -8,23 +9,34 @@ and the map cancels any move along that line. So the same step comes from the pr
 
 Both projections are free of the gap, so any bound can be tried without another solve. The potential
 ρ log(gap) - Σ log x with a weight ρ above N changes along that line, and its μ is just gap / ρ.
-"""
 
-from __future__ import annotations
+The same factor can do more. Any mix of the two projections is a feasible move, so their whole plane
+can be searched. At x (1 + u), the barrier's scaled gradient is -(1 - u + u² - ...). Projecting u²
+gives a third move, along which the path bends, and the search goes on with that.
+"""
 
 import math
 from functools import cached_property
 from typing import NamedTuple
 
+import cython
 import numpy as np
+from cython.cimports.libc.math import fabs
+from cython.cimports.sparselp.cdefs import ConstDoubles, Doubles
 
-from sparselp.arrays import Vector, largest
+from sparselp.arrays import Vector
 from sparselp.methods.karmarkar.duals import Dual, best_on_line
-from sparselp.methods.karmarkar.form import ARTIFICIAL, KarmarkarForm
+from sparselp.methods.karmarkar.form import KarmarkarForm
 from sparselp.methods.karmarkar.projection import Move, Projector
+from sparselp.methods.potential import Search
 
 # Dependent rows let multipliers grow at no effect on the costs. This far out they only cost digits.
 IDLE_MULTIPLIERS = 100.0
+# A search ends near a bound. It gives back this share of its way when it gains a move.
+RETREAT = 0.3
+# Newton rounds in a search, and in one that only shows where to bend.
+ROUNDS = 2
+FIRST_ROUNDS = 1
 
 
 class Direction(NamedTuple):
@@ -83,26 +95,56 @@ class Directions:
         direction = Direction(move.dx / self._x, float(self._reduced @ move.dx) / gap, rho)
         return direction, mu * move.multipliers
 
+    def searched(self, gap: float, rho: float, alpha: float, bends: int) -> tuple[Vector, Vector]:
+        """The factors of x at the least potential that is found, and the multipliers."""
+        x = self._x
+        search = Search(self._form.ones, rho, alpha, 2 + bends)
+        for dx in (self._cost.dx, self._barrier.dx):
+            search.add(dx, x, self._reduced.dot(dx) / gap)
+        search.descend(FIRST_ROUNDS if bends else ROUNDS)
+        for _ in range(bends):
+            dx = self._projector.descent(np.square(search.factors - 1) / x).dx
+            search.add(dx, x, self._reduced.dot(dx) / gap)
+            search.retreat(1 - RETREAT)
+            search.descend(ROUNDS)
+        return search.factors, self._multipliers - gap / rho * self._barrier.multipliers
+
     @cached_property
     def _line(self) -> tuple[Vector, Move]:
         """The line that the map cancels, as a linear function, and that function's descent."""
         scaling = self._projector.scaling
         radius = self._x / scaling**2
         is_barrier = scaling is self._x
-        return radius, self._barrier if is_barrier else self._projector.descent(radius, "line")
+        return radius, self._barrier if is_barrier else self._projector.descent(radius.copy(), "line")
 
 
 def _without_known_part(
-    form: KarmarkarForm, x: Vector, multipliers: Vector
+    form: KarmarkarForm, x: ConstDoubles, multipliers: Vector
 ) -> tuple[Vector, Vector]:
     """Multipliers, and costs reduced by them and by a multiple of e.
 
     Near the optimum c lies almost in the row space. What is known to lie there must come off
     first, or the projection would lose the remainder to cancellation.
     """
-    reduced = form.reduced_costs(multipliers)
-    effect = largest(reduced[:ARTIFICIAL]) + largest(form.c[:ARTIFICIAL])
-    if largest(multipliers) > IDLE_MULTIPLIERS * effect:
-        multipliers, reduced = np.zeros_like(multipliers), form.c
-    weights = form.A.e * x**2
-    return multipliers, reduced - (weights @ reduced / weights.sum()) * form.A.e
+    e: ConstDoubles = form.A.e
+    reduced: Doubles = (result := form.reduced_costs(multipliers))
+    columns = x.shape[0] - 2
+    effect = _largest(reduced, columns) + _largest(form.c, columns)
+    if _largest(multipliers, multipliers.size) > IDLE_MULTIPLIERS * effect:
+        multipliers, result[:] = np.zeros_like(multipliers), form.c
+    total, weight = 0.0, 0.0
+    for j in range(x.shape[0]):
+        total += e[j] * x[j] * x[j] * reduced[j]
+        weight += e[j] * x[j] * x[j]
+    total /= weight
+    for j in range(x.shape[0]):
+        reduced[j] -= total * e[j]
+    return multipliers, result
+
+
+@cython.cfunc
+def _largest(values: ConstDoubles, count: cython.Py_ssize_t) -> cython.double:
+    top = 0.0
+    for j in range(count):
+        top = max(top, fabs(values[j]))
+    return top

@@ -1,3 +1,4 @@
+# cython: boundscheck=False, infer_types=True
 """The lower bound that any row multipliers π prove, after Todd and Burrell.
 
 Where A x = 0, c·x equals r·x for the reduced costs r = c - Aᵀπ. Over the simplex that is least at
@@ -6,11 +7,12 @@ s ≥ 0 with c·x - z = s·x: the gap, as a sum that suffers no cancellation. M 
 rounding errors of r, so the minimum gives each entry the benefit of the doubt.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
+import cython
 import numpy as np
+from cython.cimports.libc.math import INFINITY
+from cython.cimports.sparselp.cdefs import ConstDoubles, ConstIndices, Doubles
 
 from sparselp.arrays import Vector
 from sparselp.methods.karmarkar.form import KarmarkarForm
@@ -27,17 +29,24 @@ class Dual(NamedTuple):
     slack: Vector
 
     def gap(self, x: Vector) -> float:
-        return max(float(self.slack @ x), LEAST_GAP)
+        return max(float(self.slack.dot(x)), LEAST_GAP)
 
 
 def dual_of(form: KarmarkarForm, multipliers: Vector) -> Dual:
-    at = form.coordinates
-    reduced = form.reduced_costs(multipliers)
-    least = (reduced + form.rounding(multipliers))[form.A.e > 0].min()
-    slack = np.maximum(reduced - least, 0.0)
-    slack[at.boxed] = np.maximum(reduced[at.boxed], 0.0)
-    slack[at.boxed_partners] = np.maximum(-reduced[at.boxed], 0.0)
-    return Dual(multipliers, slack)
+    result, doubt = form.A.price(multipliers)
+    slack: Doubles = np.subtract(form.c, result, out=result)
+    rounding: ConstDoubles = doubt
+    e: ConstDoubles = form.A.e
+    boxed: ConstIndices = form.coordinates.boxed
+    partners: cython.Py_ssize_t = form.coordinates.boxed_partners.start
+    least = INFINITY
+    for j in range(slack.shape[0]):
+        least = min(least, slack[j] + rounding[j] if e[j] else INFINITY)
+    for n in range(boxed.shape[0]):
+        slack[partners + n] = -slack[boxed[n]]
+    for j in range(slack.shape[0]):
+        slack[j] = max(0.0, slack[j] - least * e[j])
+    return Dual(multipliers, result)
 
 
 def best_on_line(form: KarmarkarForm, x: Vector, origin: Vector, along: Vector) -> Dual:
@@ -46,22 +55,9 @@ def best_on_line(form: KarmarkarForm, x: Vector, origin: Vector, along: Vector) 
     The gap is convex and piecewise linear in t. Tangents from either side of the minimum are
     intersected until they pin it down.
     """
-    at, summed = form.coordinates, form.A.e > 0
-    reduced, change = form.reduced_costs(origin), -form.A.rmatvec(along)
-    r, dr, y = (reduced + form.rounding(origin))[summed], change[summed], x[summed]
-    box_r, box_dr = reduced[at.boxed], change[at.boxed]
-    p, q = x[at.boxed], x[at.boxed_partners]
-    level, rise, total = float(y @ r), float(y @ dr), float(y.sum())
-
-    def tangent(t: float) -> _Tangent:
-        least = int((r + t * dr).argmin())
-        lean = np.where(box_r + t * box_dr > 0, p, -q)
-        return _Tangent(
-            t, level - total * r[least] + lean @ box_r, rise - total * dr[least] + lean @ box_dr
-        )
-
+    tangent = _Line(form, x, origin, along).tangent
     near = far = tangent(0.0)
-    downhill = -np.sign(near.slope)
+    downhill = -1.0 if near.slope > 0 else 1.0
     for power in range(SEARCH_STEPS):
         if far.slope * downhill >= 0:
             break
@@ -74,14 +70,67 @@ def best_on_line(form: KarmarkarForm, x: Vector, origin: Vector, along: Vector) 
         near, far = (middle, far) if middle.slope * downhill < 0 else (near, middle)
         if middle.gap - floor <= GAP_ACCURACY * middle.gap:
             break
-    return dual_of(form, origin + min(near, far, key=lambda line: line.gap).t * along)
+    return dual_of(form, origin + (far if far.gap < near.gap else near).t * along)
 
 
 class _Tangent(NamedTuple):
     t: float
     intercept: float
     slope: float
+    gap: float
 
-    @property
-    def gap(self) -> float:
-        return self.intercept + self.t * self.slope
+
+@cython.final
+@cython.cclass
+class _Line:
+    """Reduced costs r + t dr. The entries that e sums come first, and then the boxed columns."""
+
+    r: Doubles
+    dr: Doubles
+    summed: cython.Py_ssize_t
+    x: ConstDoubles
+    boxed: ConstIndices
+    partners: cython.Py_ssize_t
+    # Sums over the first part, weighted by x: of 1, of r and of dr.
+    total: cython.double
+    level: cython.double
+    rise: cython.double
+
+    def __init__(self, form: KarmarkarForm, x: Vector, origin: Vector, along: Vector) -> None:
+        priced: ConstDoubles
+        rounding: ConstDoubles
+        priced, rounding = form.A.price(origin)
+        change: ConstDoubles = form.A.price(along)[0]
+        c: ConstDoubles = form.c
+        e: ConstDoubles = form.A.e
+        self.x, self.boxed = x, form.coordinates.boxed
+        self.partners = form.coordinates.boxed_partners.start
+        self.r, self.dr = np.empty(x.size), np.empty(x.size)
+        summed: cython.Py_ssize_t = 0
+        total, level, rise = 0.0, 0.0, 0.0
+        for j in range(c.shape[0]):
+            if e[j]:
+                self.r[summed], self.dr[summed] = c[j] - priced[j] + rounding[j], -change[j]
+                total += self.x[j]
+                level += self.x[j] * self.r[summed]
+                rise += self.x[j] * self.dr[summed]
+                summed += 1
+        self.summed, self.total, self.level, self.rise = summed, total, level, rise
+        for n in range(self.boxed.shape[0]):
+            j = self.boxed[n]
+            self.r[summed + n], self.dr[summed + n] = c[j] - priced[j], -change[j]
+
+    def tangent(self, t: cython.double) -> _Tangent:
+        least: cython.Py_ssize_t = 0
+        lowest = INFINITY
+        for j in range(self.summed):
+            if self.r[j] + t * self.dr[j] < lowest:
+                least, lowest = j, self.r[j] + t * self.dr[j]
+        intercept = self.level - self.total * self.r[least]
+        slope = self.rise - self.total * self.dr[least]
+        for n in range(self.boxed.shape[0]):
+            r, dr = self.r[self.summed + n], self.dr[self.summed + n]
+            lean = self.x[self.boxed[n]] if r + t * dr > 0 else -self.x[self.partners + n]
+            intercept += lean * r
+            slope += lean * dr
+        return _Tangent(t, intercept, slope, intercept + t * slope)

@@ -17,6 +17,7 @@ from scipy.sparse.linalg import LinearOperator
 
 from sparselp.arrays import Vector
 from sparselp.methods.karmarkar.coordinates import Coordinates
+from sparselp.methods.karmarkar.products import Products
 from sparselp.outcome import Outcome
 from sparselp.result import Status
 from sparselp.transform.standard_form import StandardForm
@@ -25,8 +26,7 @@ ARTIFICIAL, SLACK = -2, -1
 # The first artificial cost and M, over the objective and the sum at the start. Larger values are
 # raised less often, but multipliers and unbounded variables grow with them, which costs digits.
 PENALTY_FACTOR = 30.0
-ROOM_FACTOR = 100.0
-EPSILON = float(np.finfo(float).eps)
+ROOM_FACTOR = 10.0
 
 
 class ImplicitMatrix(LinearOperator):
@@ -35,23 +35,25 @@ class ImplicitMatrix(LinearOperator):
     def __init__(self, standard: StandardForm, coordinates: Coordinates, start: Vector) -> None:
         super().__init__(np.float64, (standard.b.size, coordinates.size + 2))
         self.coordinates = coordinates
-        self._sparse, self._sparse_transpose = standard.A, standard.A.T
         self.d: Vector = standard.b - standard.A @ coordinates.anchor
         self.artificial: Vector = self.d - standard.A @ coordinates.displacement(start)
         self.e = np.ones(self.shape[1])
         self.e[coordinates.boxed] = self.e[coordinates.boxed_partners] = 0.0
         self.M = ROOM_FACTOR * (1 + float(self.e[:ARTIFICIAL] @ start))
+        self._products = Products(standard.A, coordinates, self.artificial, self.d, self.e)
+
+    def times(self, x: Vector) -> Vector:
+        return self._products.times(x, self.e.dot(x) / self.M)
+
+    def price(self, multipliers: Vector) -> tuple[Vector, Vector]:
+        """Aᵀ multipliers, and how wrong each entry may be through rounding alone."""
+        return self._products.price(multipliers, self.M)
 
     def _matvec(self, x: Vector) -> Vector:
-        x = x.ravel()
-        rows = self._sparse @ self.coordinates.displacement(x) + x[ARTIFICIAL] * self.artificial
-        return rows - (self.e @ x / self.M) * self.d
+        return self.times(np.ascontiguousarray(x.ravel(), dtype=float))
 
     def _rmatvec(self, multipliers: Vector) -> Vector:
-        multipliers = multipliers.ravel()
-        priced = self.coordinates.costs(self._sparse_transpose @ multipliers)
-        priced = np.append(priced, [self.artificial @ multipliers, 0.0])
-        return priced - (self.d @ multipliers / self.M) * self.e
+        return self.price(np.ascontiguousarray(multipliers.ravel(), dtype=float))[0]
 
 
 class KarmarkarForm:
@@ -63,26 +65,15 @@ class KarmarkarForm:
         costs = coordinates.costs(standard.c)
         self.c = np.append(costs, [PENALTY_FACTOR * (1 + np.abs(costs) @ start), 0.0])
         self.offset = standard.offset + float(standard.c @ coordinates.anchor)
-        self._magnitudes = abs(standard.A).T
+        self.ones = np.ones(self.c.size)
         self.start = np.append(start, [1.0, 0.0])
         self.start[SLACK] = self.A.M - self.A.e @ self.start
 
     def objective(self, x: Vector) -> float:
-        return float(self.c @ x) + self.offset
+        return float(self.c.dot(x)) + self.offset
 
     def reduced_costs(self, multipliers: Vector) -> Vector:
-        return self.c - self.A.rmatvec(multipliers)
-
-    def rounding(self, multipliers: Vector) -> Vector:
-        """How wrong each reduced cost may be through rounding alone."""
-        terms = np.abs(self.coordinates.costs(self._magnitudes @ np.abs(multipliers)))
-        return EPSILON * np.append(terms, [0.0, 0.0])
-
-    def onto_simplex(self, x: Vector) -> Vector:
-        """Remove what rounding has added to the sums."""
-        x = np.where(self.A.e > 0, x * (self.A.M / (self.A.e @ x)), x)
-        self.coordinates.close_boxes(x)
-        return x
+        return self.c - self.A.price(multipliers)[0]
 
     def outcome(self, status: Status, x: Vector, multipliers: Vector) -> Outcome:
         values = self.coordinates.anchor + self.coordinates.displacement(x)

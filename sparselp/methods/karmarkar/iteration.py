@@ -13,6 +13,7 @@ from sparselp.methods.karmarkar.direction import Directions
 from sparselp.methods.karmarkar.duals import dual_of
 from sparselp.methods.karmarkar.form import ARTIFICIAL, SLACK, KarmarkarForm
 from sparselp.methods.karmarkar.metric import Metric
+from sparselp.methods.karmarkar.point import Point
 from sparselp.methods.karmarkar.projection import Projector
 from sparselp.methods.karmarkar.settings import Karmarkar
 from sparselp.methods.karmarkar.steps import STEP_RULES
@@ -40,6 +41,8 @@ RESOLUTION = 0.1
 FINEST_RESOLUTION = 1e-14
 # Its gap is a difference, which rounding spoils before the dual gap: so many failures end its use.
 RULE_FAILURES = 2
+# The subspace gains a correction for each of these that a factor costs more than, in solves.
+BEND_COSTS = (0.0, 10.0, 30.0)
 
 
 class Step(NamedTuple):
@@ -48,7 +51,7 @@ class Step(NamedTuple):
     ``faults`` orders the steps: whether it failed, then the residual if it leaked and else 0.
     """
 
-    x: Vector
+    point: Point
     multipliers: Vector
     length: float
     fall: float
@@ -63,31 +66,31 @@ class Iterate:
     ) -> None:
         self.form, self._projector, self._settings = form, projector, settings
         self._resolution = max(RESOLUTION * tol, FINEST_RESOLUTION)
-        self.x = form.start
+        self.point = Point(form, form.start)
         self.failures = 0
         self._rule: BoundRule | None = None
         self._metric = Metric(self.x, settings.lazy)
         self._rho = settings.chosen_weight * self.x.size
         self._multipliers = np.zeros(form.A.shape[0])
         self.dual = dual_of(form, self._multipliers)
-        self._restart_bound()
+        self._restart(self.x)
+
+    @property
+    def x(self) -> Vector:
+        return self.point.x
 
     @property
     def objective(self) -> float:
-        return self.form.objective(self.x)
-
-    @property
-    def proven_gap(self) -> float:
-        return self.dual.gap(self.x)
+        return self.point.objective
 
     @property
     def gap(self) -> float:
         """The objective less the bound in the potential."""
-        return self._gap_at(self.x)
+        return self.proven_gap if self._rule is None else self.objective - self.bound
 
     @property
     def potential(self) -> float:
-        return self._potential_at(self.x)
+        return self._rho * float(np.log(self.gap)) - self.point.sum_of_logs
 
     def advance(self) -> float:
         """One projective step. Returns its length, as a share of the way to the boundary."""
@@ -107,30 +110,27 @@ class Iterate:
         # repair. A fall in the potential shows that it does.
         if not step.fall > 0:
             return 0.0
-        self.x, self._multipliers = step.x, step.multipliers
+        self.point, self._multipliers = step.point, step.multipliers
+        self.proven_gap = self.dual.gap(self.x)
         return step.length
 
     def raise_penalty(self, factor: float) -> None:
         """Multiply the artificial's cost."""
         self.form.c[ARTIFICIAL] *= factor
-        self._restart_bound()
+        self._restart(self.x)
 
     def raise_room(self, factor: float) -> None:
         """Multiply M. The slack takes up the difference."""
-        self.x = self.x.copy()
-        self.x[SLACK] += (factor - 1) * self.form.A.M
+        x = self.x.copy()
+        x[SLACK] += (factor - 1) * self.form.A.M
         self.form.A.M *= factor
-        self._restart_bound()
+        self._restart(x)
 
-    def _gap_at(self, x: Vector) -> float:
-        return self.dual.gap(x) if self._rule is None else self.form.objective(x) - self.bound
-
-    def _potential_at(self, x: Vector) -> float:
-        return self._rho * float(np.log(self._gap_at(x))) - float(np.log(x).sum())
-
-    def _restart_bound(self) -> None:
+    def _restart(self, x: Vector) -> None:
         """The form has changed, so only what multipliers prove still holds."""
+        self.point = Point(self.form, x)
         self.dual = dual_of(self.form, self.dual.multipliers)
+        self.proven_gap = self.dual.gap(self.x)
         self.bound = self._proven_bound = self.objective - self.proven_gap
         self._rule = _bound_rule(self._settings)
 
@@ -139,23 +139,31 @@ class Iterate:
         x, rho, alpha = self.x, self._rho, self._settings.chosen_alpha
         accuracy = TIGHTENING**-self.failures
         # If every feasible point is optimal, no variable tends to zero. The residual still must.
-        tolerance = accuracy * ROW_TOLERANCE * min(self._smallest, self.gap)
-        self._projector.rescale(self._metric.scaling, tolerance, accuracy * LEEWAY)
+        tolerance = accuracy * ROW_TOLERANCE * min(self.point.smallest, self.gap)
+        searches = self._settings.step == "subspace"
+        self._projector.rescale(self._metric.scaling, tolerance, accuracy * LEEWAY, not searches)
         directions = Directions(self.form, self._projector, x, self._multipliers, self.gap / rho)
         self._raise_bound(directions)
-        direction, multipliers = directions.steepest(self.gap, rho)
-        if not (direction.steepness > 0 and direction.relative.min() < 0):
-            return Step(x, multipliers, length=0.0, fall=0.0, faults=(True, math.inf))
-        t = STEP_RULES[self._settings.step](direction, alpha)
-        moved, leak = self._repaired(x * (1 + t * direction.relative), tolerance)
-        fall = self.potential - self._potential_at(moved)
-        length = -t * float(direction.relative.min())
+        gap = self.gap
+        if searches:
+            bends = sum(self._projector.solves_per_update > cost for cost in BEND_COSTS)
+            factors, multipliers = directions.searched(gap, rho, alpha, bends)
+        else:
+            direction, multipliers = directions.steepest(gap, rho)
+            descends = direction.steepness > 0 and direction.relative.min() < 0
+            t = STEP_RULES[self._settings.step](direction, alpha) if descends else 0.0
+            factors = 1 + t * direction.relative
+        if not (length := 1 - float(factors.min())) > 0:
+            return Step(self.point, multipliers, length=0.0, fall=0.0, faults=(True, math.inf))
+        moved, leak = self._repaired(Point(self.form, x, factors), tolerance)
+        left = self.dual.gap(moved.x) if self._rule is None else moved.objective - self.bound
+        fall = rho * float(np.log(np.divide(gap, left))) + moved.sum_of_logs - self.point.sum_of_logs
         return Step(moved, multipliers, length, fall, (not fall > LEAST_FALL * alpha, leak))
 
     def _raise_bound(self, directions: Directions) -> None:
         objective, dual = self.objective, directions.best_dual()
-        if dual.gap(self.x) < self.proven_gap:
-            self.dual = dual
+        if (gap := dual.gap(self.x)) < self.proven_gap:
+            self.dual, self.proven_gap = dual, gap
             self._proven_bound = max(self._proven_bound, objective - self.proven_gap)
 
         def refutes(value: float) -> bool:
@@ -171,22 +179,15 @@ class Iterate:
             self._rule, bound = None, self._proven_bound
         self.bound = bound
 
-    def _repaired(self, x: Vector, tolerance: float) -> tuple[Vector, float]:
+    def _repaired(self, point: Point, tolerance: float) -> tuple[Point, float]:
         """Return to A x = 0, so that no residual piles up. Also gives the leak, if there is one."""
-        A = self.form.A
-        residual = A @ x
-        if largest(residual) <= tolerance:
-            return self.form.onto_simplex(x), 0.0
-        dx = self._projector.repair(residual)
-        x = self.form.onto_simplex(x + dx / max(float((-dx / x).max()) / LONGEST_REPAIR, 1.0))
-        left, inherited = largest(A @ x), 2 * largest(A @ self.x)
-        harmless = max(LEAK * self._smallest, ROUNDING * largest(x[:ARTIFICIAL]), inherited)
-        return x, 0.0 if left <= harmless else left
-
-    @property
-    def _smallest(self) -> float:
-        """The artificial has a scale of its own, so it is left out."""
-        return float(self.x[:ARTIFICIAL].min(initial=self.x[SLACK]))
+        if point.drift <= tolerance:
+            return point, 0.0
+        change = self._projector.repair(point.residual) / point.x
+        point = Point(self.form, point.x, 1 + change / max(-change.min() / LONGEST_REPAIR, 1.0))
+        rounding = ROUNDING * largest(point.x[:ARTIFICIAL])
+        harmless = max(LEAK * self.point.smallest, rounding, 2 * self.point.drift)
+        return point, 0.0 if point.drift <= harmless else point.drift
 
 
 def _bound_rule(settings: Karmarkar) -> BoundRule | None:

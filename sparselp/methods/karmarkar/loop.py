@@ -29,9 +29,14 @@ from sparselp.transform.standard_form import StandardForm
 BINDING = 2.0
 GROWTH = 10.0
 MOST_GROWTH = 1e12
+# A raise upsets the iterate, which can look like the need for another. So the artificial's
+# threshold grows with this power of its growth.
+CAUTION = 0.125
 # An artificial that still spoils the rows at this share of the allowed gap is raised as well.
 LINGERING = 0.1
-# The verifier is asked once the gap is within this factor of the tolerance.
+# The verifier is asked once the gap is within the first factor of the tolerance. A point within
+# the second is near an optimum.
+PROMISING = 3.0
 NEAR = 1e4
 # A gap this far below the tolerance shows that something else keeps the point from passing.
 HOPELESS = 1e-8
@@ -116,7 +121,8 @@ class _Loop:
         while iterate.failures < MOST_FAILURES:
             self._monitor.proceed()
             self._advance()
-            near = min(iterate.gap, iterate.proven_gap) <= NEAR * self._allowed_gap
+            reach = NEAR if iterate.failures else PROMISING
+            near = min(iterate.gap, iterate.proven_gap) <= reach * self._allowed_gap
             # An auxiliary LP may yield its proof long before its optimum.
             if (near or self._context.auxiliary) and self._verified():
                 return self.best(Status.OPTIMAL)
@@ -146,9 +152,12 @@ class _Loop:
         """Raise whichever of M and the artificial's cost binds, or return what that suggests."""
         iterate, form = self._iterate, self._iterate.form
         gap, artificial = iterate.proven_gap, iterate.x[ARTIFICIAL]
-        infeasibility = artificial * largest(form.A.artificial)
-        lingers = gap <= LINGERING * self._allowed_gap and infeasibility > self._context.options.tol
-        needs_cost = lingers or artificial * form.c[ARTIFICIAL] > BINDING * gap
+        lingers = (
+            gap <= LINGERING * self._allowed_gap
+            and artificial * largest(form.A.artificial) > self._context.options.tol
+        )
+        threshold = BINDING * self._growth[Status.INFEASIBLE] ** CAUTION
+        needs_cost = lingers or artificial * form.c[ARTIFICIAL] > threshold * gap
         needs_room = iterate.dual.slack[SLACK] * form.A.M > BINDING * gap
         # An artificial that is cheap enough to grow would fill any M.
         if needs_cost and artificial > 1:
@@ -168,7 +177,6 @@ class _Loop:
         iterate, counts = self._iterate, self._monitor.counts
         inner_before = counts["cg_iterations"]
         step = iterate.advance()
-        A, x = iterate.form.A, iterate.x
         inner = counts["cg_iterations"] - inner_before if "cg_iterations" in counts else None
         objective, bound = iterate.objective, iterate.bound
         if self._pair is not None:
@@ -178,7 +186,7 @@ class _Loop:
         self._monitor.record(
             objective,
             bound=bound,
-            primal_infeasibility=largest(A @ x - x[ARTIFICIAL] * A.artificial),
+            primal_infeasibility=iterate.point.infeasibility,
             potential=iterate.potential,
             step=step,
             inner_iterations=inner,

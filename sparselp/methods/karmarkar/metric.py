@@ -38,6 +38,8 @@ class Metric:
     @property
     def scaling(self) -> Vector:
         """The array x itself if D̄ = D. The artificial and the slack are not in the system."""
+        if self._reach == math.inf:
+            return self._uncapped
         columns, border = self._uncapped[:ARTIFICIAL], self._uncapped[ARTIFICIAL:]
         cap = max(self._reach * self._mu, LOWEST_CAP * columns.min(initial=math.inf))
         if largest(columns) <= cap:

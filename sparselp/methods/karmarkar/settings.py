@@ -12,7 +12,7 @@ import numpy as np
 from sparselp.options import MethodSettings, require_choice
 
 # Each step rule's usual α. The insphere's is the one for which the potential provably falls.
-DEFAULT_ALPHA = {"potential": 0.9, "ratio": 0.8, "insphere": 0.25}
+DEFAULT_ALPHA = {"subspace": 0.99, "potential": 0.9, "ratio": 0.8, "insphere": 0.25}
 # On the central path a dual bound lies a whole gap below the objective, so with Karmarkar's weight
 # of 1 a line search spends its steps on centring. This weight keeps it moving.
 DUAL_BOUND_WEIGHT = 2.0
@@ -23,22 +23,23 @@ BOUNDS = ("dual", "known", "sliding", "primal-dual")
 class Karmarkar(MethodSettings):
     """Settings of Karmarkar's method, given as ``method=``; docs/karmarkar.md compares them.
 
-    step: ``"potential"`` minimises the potential along the direction, ``"ratio"`` goes most of
-        the way to the boundary, and ``"insphere"`` takes the fixed step of the complexity proof.
+    step: ``"subspace"`` minimises the potential over the two projections and their corrections,
+        ``"potential"`` does so along one direction, ``"ratio"`` goes most of the way to the
+        boundary, and ``"insphere"`` takes the fixed step of the complexity proof.
     alpha: the share of the way to the boundary, or to the inscribed sphere, that a step may go.
     bound: what stands for the optimum in the potential. ``"dual"`` is a bound proved by
         multipliers, ``"known"`` is ``optimum``, ``"sliding"`` is a guess within a shrinking range,
         and ``"primal-dual"`` solves the LP and its dual as one LP whose optimum is zero.
     optimum: the optimal value in the problem's own sense, for ``bound="known"``.
     weight: the weight of log(gap) in the potential, over the number of variables. It is 1, as in
-        Karmarkar's potential, except for the line search with the dual bound, where it is 2.
+        Karmarkar's potential, except for the two searches with the dual bound, where it is 2.
     lazy: rescale only the variables that have changed by a factor √2, and change CHOLMOD's
         factor by rank-one updates.
     """
 
     name: ClassVar[str] = "karmarkar"
 
-    step: str = "potential"
+    step: str = "subspace"
     alpha: float | None = None
     bound: str = "dual"
     optimum: float | None = None
@@ -65,7 +66,7 @@ class Karmarkar(MethodSettings):
 
     @property
     def chosen_weight(self) -> float:
-        usual = DUAL_BOUND_WEIGHT if (self.step, self.bound) == ("potential", "dual") else 1.0
+        usual = DUAL_BOUND_WEIGHT if self.step in ("subspace", "potential") and self.bound == "dual" else 1.0
         return usual if self.weight is None else self.weight
 
 

@@ -61,9 +61,9 @@ class Case:
         self.gap = dual_of(form, np.zeros(ROWS)).gap(self.x)
         self.cost = form.c - (form.c @ self.x - self.gap) / self.M
 
-    def projector(self, scaling):
+    def projector(self, scaling, exact=True):
         projector = Projector(self.form.A, self._system, lambda: None)
-        projector.rescale(scaling, tolerance=1e-13, leeway=0.0)
+        projector.rescale(scaling, tolerance=1e-13, leeway=0.0, exact=exact)
         return projector
 
     def direction(self, weight=1, scaling=None):
@@ -153,6 +153,20 @@ def test_the_line_search_finds_the_least_potential(case):
     least = min(change(s) for s in np.linspace(0, 0.999 / -u.min(), 2000))
     assert direction.potential_change(t) == pytest.approx(change(t))
     assert change(t) <= 0.99 * least < 0
+
+
+def test_each_move_of_the_subspace_lowers_the_potential_further(case):
+    direction, falls = case.direction(), []
+    t = steps.potential_step(direction, 0.99)
+    for exact, bends in [(True, 0), (True, 1), (True, 2), (False, 1)]:
+        projector = case.projector(case.x, exact)
+        directions = Directions(case.form, projector, case.x, np.zeros(ROWS), mu=3.0)
+        moved = case.x * directions.searched(case.gap, case.N, 0.99, bends)[0]
+        np.testing.assert_allclose(case.G @ moved, case.d, atol=1e-8)
+        assert moved.sum() == pytest.approx(case.M)
+        falls.append(case.potential(case.x) - case.potential(moved))
+    assert 0 < max(-direction.potential_change(t), falls[0]) < falls[1] < falls[2]
+    assert falls[3] == pytest.approx(falls[1], rel=0.05)
 
 
 def test_a_heavier_weight_projects_its_own_gradient(case):

@@ -21,13 +21,17 @@ def wrap_solves(monkeypatch, wrapper):
     """Pass each Newton solve's ``dx, dy`` through ``wrapper``."""
     build = loop.newton_system
 
-    def wrapped(*arguments):
-        system = build(*arguments)
-        solve = system.solve
-        system.solve = lambda *given, **named: wrapper(*solve(*given, **named))
-        return system
+    class Wrapped:
+        def __init__(self, *arguments):
+            self._system = build(*arguments)
 
-    monkeypatch.setattr(loop, "newton_system", wrapped)
+        def __getattr__(self, name):
+            return getattr(self._system, name)
+
+        def solve(self, *given, **named):
+            return wrapper(*self._system.solve(*given, **named))
+
+    monkeypatch.setattr(loop, "newton_system", Wrapped)
 
 
 # Dense columns, dependent rows, no interior, free columns, boxes, and bad scaling.
@@ -124,27 +128,27 @@ def test_a_later_stop_returns_a_better_point(known, bound):
 
 
 def test_a_callback_stops_at_the_point_it_saw(known):
-    stopped = sparselp.solve(known.problem, callback=lambda line: line.iteration == 12, **ALONE)
-    limited = sparselp.solve(known.problem, max_iterations=12, **ALONE)
-    assert (stopped.status, stopped.iterations) == ("interrupted", 12)
+    stopped = sparselp.solve(known.problem, callback=lambda line: line.iteration == 6, **ALONE)
+    limited = sparselp.solve(known.problem, max_iterations=6, **ALONE)
+    assert (stopped.status, stopped.iterations) == ("interrupted", 6)
     np.testing.assert_array_equal(stopped.x, limited.x)
 
 
 @pytest.mark.parametrize("cause", ["time_limit", "inaccurate"])
 def test_an_end_within_a_step_returns_the_last_point(monkeypatch, known, cause):
-    limited = sparselp.solve(known.problem, max_iterations=12, presolve=False, **ALONE)
+    limited = sparselp.solve(known.problem, max_iterations=6, presolve=False, **ALONE)
     seen = []
 
     def end(dx, dy):
-        if len(seen) >= 12 and cause == "inaccurate":
+        if len(seen) >= 6 and cause == "inaccurate":
             raise LinearSolverError("the back end broke")
-        if len(seen) >= 12:
+        if len(seen) >= 6:
             monkeypatch.setattr(Monitor, "seconds_left", 0.0)
         return dx, dy
 
     wrap_solves(monkeypatch, end)
     result = sparselp.solve(known.problem, callback=seen.append, presolve=False, **ALONE)
-    assert (result.status, result.iterations) == (cause, 12)
+    assert (result.status, result.iterations) == (cause, 6)
     assert ("the back end broke" in result.message) == (cause == "inaccurate")
     np.testing.assert_array_equal(result.x, limited.x)
 
@@ -169,7 +173,7 @@ def test_iterative_projections_reach_the_same_optimum(linear_solver):
 def test_inexact_projections_descend_and_leave_no_residual(monkeypatch, known):
     rng = np.random.default_rng(0)
     wrap_solves(monkeypatch, lambda dx, dy: (dx * rng.normal(1, 1e-4, dx.size), dy))
-    result = sparselp.solve(known.problem, **ALONE)
+    result = sparselp.solve(known.problem, tol=1e-9, **ALONE)
     assert result.status == "optimal"
     assert np.diff([line.potential for line in result.history]).max() <= 0
     assert result.history[-1].primal_infeasibility < 1e-8

@@ -10,7 +10,7 @@ from sparselp import Karmarkar, gallery
 from sparselp.linalg import cholmod
 
 NAMES = ("afiro", "adlittle", "sc50a", "blend", "share2b")
-STEPS = ("potential", "ratio", "insphere")
+STEPS = ("subspace", "potential", "ratio", "insphere")
 BOUNDS = ("dual", "known", "sliding", "primal-dual")
 # The insphere takes hundreds of steps, so it meets lazy scaling with one bound only.
 VARIANTS = [
@@ -81,7 +81,7 @@ def test_the_history_is_in_the_users_terms(bound, maximize):
     history, sign = result.history, -1 if maximize else 1
     assert [line.iteration for line in history] == list(range(1, result.iterations + 1))
     assert all(sign * line.bound <= sign * line.objective for line in history)
-    assert all(0 < line.step <= 0.9 + 1e-12 and line.inner_iterations is None for line in history)
+    assert all(0 < line.step <= 0.99 + 1e-12 and line.inner_iterations is None for line in history)
     assert history[-1].potential < history[0].potential
     assert [history[-1].objective, history[-1].bound] == pytest.approx([optimum] * 2, rel=1e-6)
 
