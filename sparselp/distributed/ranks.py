@@ -77,6 +77,8 @@ class Ranks:
         and its operation would strand the others.
         """
         with self._noting(signal.SIGINT, *signals):
+            # Blocks nest. A failure before this one belongs to the block around it.
+            self.roll_call()
             try:
                 yield
                 self.roll_call()

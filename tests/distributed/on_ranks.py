@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import signal
 import warnings
 from pathlib import Path
 from unittest.mock import patch
@@ -210,6 +211,13 @@ def check_any_rank_stops_them_all():
     part = part_of(SMALL)
     assert distributed.solve(part, time_limit=0 if IS_LAST else None).status == "time_limit"
     assert distributed.solve(part, callback=lambda _: IS_LAST).status == "interrupted"
+
+    def ctrl_c(_):
+        if IS_LAST:
+            signal.raise_signal(signal.SIGINT)
+
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    assert distributed.solve(part, callback=ctrl_c).status == "interrupted"
     result = distributed.solve(part, max_iterations=3)
     assert (result.status, result.iterations) == ("iteration_limit", 3)
 

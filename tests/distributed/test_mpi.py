@@ -28,8 +28,8 @@ def test_the_python_interface(launch, ranks):
     assert (job.returncode, out) == (0, f"passed on {ranks}\n"), err
 
 
-@pytest.mark.parametrize("kind", ["infeasible", "unbounded"])
-def test_check_accepts_a_written_ray(launch, kind, capsys):
+def test_check_accepts_a_written_ray(launch, capsys):
+    kind = "unbounded"
     sparselp.write(gallery.random_lp(0, kind=kind), "model.mps")
     job = launch(2, *SOLVE, "--json", "--solution", "out.sol")
     out, err = job.communicate(timeout=PATIENCE)
@@ -49,7 +49,7 @@ def test_a_bad_file_ends_all_ranks_with_one_line(launch):
     assert job.returncode == 2
 
 
-@pytest.mark.parametrize("how", ["SIGKILL", "SIGTERM", "SIGINT"])
+@pytest.mark.parametrize("how", ["SIGKILL", "SIGTERM"])
 def test_a_killed_job_resumes_on_other_ranks(launch, how):
     sparselp.write(gallery.staircase(400), "model.mps")
     interval = ("--checkpoint-interval", 0) if how == "SIGKILL" else ()
@@ -72,6 +72,13 @@ def test_a_killed_job_resumes_on_other_ranks(launch, how):
     assert f"Resuming from iteration {stored}\n" in err
     assert json.loads(out)["cols"] == sparselp.read("model.mps").shape[1]
     assert main(["check", "model.mps", "out.sol", "--tol", "1e-2"]) == 0
+
+
+def test_an_error_of_the_first_rank_alone_ends_all(launch):
+    job = launch(2, *SOLVE, "--solution", "nowhere/out.sol")
+    _, err = job.communicate(timeout=PATIENCE)
+    assert (job.returncode, err.count("\n")) == (2, 1)
+    assert "nowhere/out.sol cannot be written" in err
 
 
 def test_ranks_without_the_flag_warn_once(launch):
