@@ -25,12 +25,12 @@ lint: $(VENV)/$(EXTRA).stamp
 # A compiled kernel hides its source, so an edit counts only after this.
 build: $(VENV)/kernels.stamp
 
-# Built from the sdist in a clean environment, then tagged with the oldest glibc that it runs on.
+# Built in a clean environment, then tagged with the oldest glibc that it runs on.
 wheel:
-	rm -rf build/wheel dist/*.whl
+	rm -rf build/wheel build/lib.* build/bdist.* dist/*.whl
 	$(PYTHON) -m venv build/wheel/tools
 	build/wheel/tools/bin/pip install --quiet build auditwheel patchelf
-	build/wheel/tools/bin/python -m build --outdir build/wheel
+	build/wheel/tools/bin/python -m build --wheel --outdir build/wheel
 	PATH="$(CURDIR)/build/wheel/tools/bin:$$PATH" auditwheel repair --strip -w dist build/wheel/*.whl
 
 clean:
