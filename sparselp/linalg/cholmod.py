@@ -42,6 +42,10 @@ def require() -> None:
         )
 
 
+class _NotPositiveDefinite(LinearSolverError):
+    """From ``factor`` this asks for a larger shift. From anywhere else it ends the solve."""
+
+
 class Cholesky:
     """LLᵀ of a fixed lower-triangular pattern in its own order, with a shift of the diagonal."""
 
@@ -52,14 +56,15 @@ class Cholesky:
         self._new_api = hasattr(cholmod, "CholeskyFactor")
         self._factor: Any = None
         if not self._new_api:
-            self._factor = cholmod.analyze(
-                lower, mode="supernodal", ordering_method="natural", use_long=True
-            )
+            with self._calling(1):
+                self._factor = cholmod.analyze(
+                    lower, mode="supernodal", ordering_method="natural", use_long=True
+                )
 
     def factor(self, lower: sp.csc_matrix, shift: float) -> bool:
         """Whether the shifted matrix proved positive definite."""
         try:
-            with _blas_threads(self._threads):
+            with self._calling(self._threads):
                 if self._new_api:
                     # 0.5 turns a finished factor simplicial, and would refill it the slow way.
                     self._factor = self._api.CholeskyFactor(
@@ -68,17 +73,30 @@ class Cholesky:
                     self._factor.factorize(lower, beta=shift)
                 else:
                     self._factor.cholesky_inplace(lower, beta=shift)
-        except self._api.CholmodNotPositiveDefiniteError:
+        except _NotPositiveDefinite:
             return False
         return True
 
     def solve(self, b: Vector) -> Vector:
-        with _blas_threads(1):
+        with self._calling(1):
             if not self._new_api:
                 return self._factor(b)
             # 0.5 warns of ill-conditioning, which every late iteration has.
             with warnings.catch_warnings(action="ignore", category=self._api.CholmodWarning):
                 return self._factor.solve(b)
+
+    @contextmanager
+    def _calling(self, threads: int) -> Iterator[None]:
+        """Set CHOLMOD's threads, and turn its errors into those that a solve expects."""
+        try:
+            with _blas_threads(threads):
+                yield
+        except self._api.CholmodNotPositiveDefiniteError as error:
+            raise _NotPositiveDefinite(f"CHOLMOD's factor is singular ({error})") from error
+        except self._api.CholmodOutOfMemoryError as error:
+            raise MemoryError("CHOLMOD ran out of memory") from error
+        except self._api.CholmodError as error:
+            raise LinearSolverError(f"CHOLMOD failed ({error})") from error
 
 
 class CholmodFactor:

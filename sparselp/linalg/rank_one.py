@@ -48,7 +48,6 @@ class RankOneSystem(DirectSystem):
         self._budget = 0 if plan.form.dense_columns else UPDATES_PER_SOLVE * self.solves_per_update
         self._rows = plan.form.kept(plan.ordering.order) - A.shape[1]
         self._weights, self._common, self._is_fresh = np.zeros(0), 1.0, True
-        monitor.counts["factor_nonzeros"] = plan.ordering.nonzeros
         monitor.counts.setdefault("rank_one_updates", 0)
 
     def update(self, weights: Vector) -> None:
@@ -114,7 +113,8 @@ class _ChangingFactor(CholmodFactor):
 
 class _ChangingCholesky(Cholesky):
     def change(self, columns: sp.csc_matrix, subtract: bool) -> None:
-        if self._new_api:
-            (self._factor.downdate if subtract else self._factor.update)(columns)
-        else:
-            self._factor.update_inplace(columns, subtract)
+        with self._calling(1):
+            if self._new_api:
+                (self._factor.downdate if subtract else self._factor.update)(columns)
+            else:
+                self._factor.update_inplace(columns, subtract)

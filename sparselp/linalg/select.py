@@ -22,10 +22,6 @@ from sparselp.options import Options
 
 # Below this many flops, waking BLAS's threads costs CHOLMOD more than they give.
 THREADED_CHOLMOD_FLOPS = 1e9
-# Above this many flops for each entry of the factor, CHOLMOD's wider panels beat ldl's.
-WIDE_FRONTS = 1500.0
-# CHOLMOD cannot be stopped in a factorisation, and this much takes a few seconds.
-UNINTERRUPTED_FLOPS = 1e11
 # What an iteration on multigrid costs for each entry, row and column of A, in a plan's flops. It
 # allows for the longer path that inexact steps take.
 AMG_COST = 3000.0
@@ -126,33 +122,12 @@ def _shortage(plan: Plan) -> str:
     )
 
 
-def _faster_factor(plan: Plan, threads: int) -> tuple[str, str]:
-    """The back end, and the reason for it."""
-    ordering = plan.ordering
-    if ordering.flops <= WIDE_FRONTS * ordering.nonzeros:
-        return "ldl", "the fronts are too narrow for CHOLMOD to gain"
-    if plan.form.name != "normal equations":
-        return "ldl", "CHOLMOD cannot factor this form"
-    if threads > 1:
-        return "ldl", "it also shares out subtrees among the threads"
-    if ordering.flops > UNINTERRUPTED_FLOPS:
-        return "ldl", "a stop would wait too long for CHOLMOD"
-    if not (cholmod.available() and memory.fits(2 * required_bytes(plan))):
-        return "ldl", "CHOLMOD is absent or might not fit"
-    return "cholmod", "the fronts are wide"
-
-
 def _direct(plan: Plan, options: Options, monitor: Monitor) -> DirectSystem:
-    name, why = options.linear_solver, ""
-    if name == "auto":
-        name, why = _faster_factor(plan, options.thread_count)
-    monitor.linear_solver = name
-    monitor.counts["factor_nonzeros"] = plan.ordering.nonzeros
-    monitor.note(f"Factor: {name} on {plan}")
-    for reason in plan.beaten:
-        monitor.note(f"  predicted to be cheaper than {reason}")
-    if why:
-        monitor.note(f"  {name}, because {why}")
+    name = monitor.linear_solver = "cholmod" if options.linear_solver == "cholmod" else "ldl"
+    if options.log:
+        monitor.note(f"Factor: {name} on {plan}")
+        for reason in plan.beaten:
+            monitor.note(f"  predicted to be cheaper than {reason}")
     threads = options.thread_count
     if name == "cholmod":
         blas_threads = threads if plan.ordering.flops > THREADED_CHOLMOD_FLOPS else 1

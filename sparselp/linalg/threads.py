@@ -7,26 +7,10 @@ they crowd the processors. So a solve holds them all at one thread, and divides 
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
-from typing import Any, TypeVar
-
-Job = TypeVar("Job")
-
-
-def run_together(work: Callable[[Job], object], jobs: Sequence[Job]) -> None:
-    """Give each job a thread, this one included, and wait for them all."""
-    if len(jobs) <= 1:
-        for job in jobs:
-            work(job)
-        return
-    with ThreadPoolExecutor(len(jobs) - 1) as pool:
-        others = [pool.submit(work, job) for job in jobs[1:]]
-        work(jobs[0])
-        for other in others:
-            other.result()
+from typing import Any
 
 
 def loaded_blas() -> list[Any]:

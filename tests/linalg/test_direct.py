@@ -97,26 +97,146 @@ def test_a_missing_cholmod_is_one_clear_error(monkeypatch):
     assert sparselp.solve(problem).linear_solver == "ldl"
 
 
-def test_the_adapter_speaks_the_api_of_scikit_sparse_0_5(monkeypatch):
-    class CholeskyFactor:
-        def __init__(self, A, *, lower, order, supernodal_mode):
-            assert (lower, order, supernodal_mode) == (True, "natural", "supernodal")
+class CholmodError(Exception):
+    pass
 
-        def factorize(self, A, ldl=None, beta=0.0):
-            self.L = np.linalg.cholesky(A.toarray() + beta * np.eye(A.shape[0]))
 
-        def solve(self, b):
-            return np.linalg.solve(self.L.T, np.linalg.solve(self.L, b))
+class CholmodOutOfMemoryError(CholmodError):
+    pass
 
+
+class CholeskyFactor:
+    """The part of scikit-sparse 0.5's class that is used."""
+
+    def __init__(self, A, *, lower, order, supernodal_mode):
+        assert (lower, order, supernodal_mode) == (True, "natural", "supernodal")
+
+    def factorize(self, A, ldl=None, beta=0.0):
+        self.L = np.linalg.cholesky(A.toarray() + beta * np.eye(A.shape[0]))
+
+    def solve(self, b):
+        return np.linalg.solve(self.L.T, np.linalg.solve(self.L, b))
+
+
+@pytest.fixture
+def scikit_sparse_0_5(monkeypatch):
     api = types.SimpleNamespace(
         CholeskyFactor=CholeskyFactor,
+        CholmodError=CholmodError,
+        CholmodOutOfMemoryError=CholmodOutOfMemoryError,
         CholmodNotPositiveDefiniteError=np.linalg.LinAlgError,
         CholmodWarning=UserWarning,
     )
     monkeypatch.setitem(sys.modules, "sksparse", types.SimpleNamespace(cholmod=api))
     monkeypatch.setattr(cholmod, "available", lambda: True)
     monkeypatch.setattr(cholmod, "_libraries", lambda: ([], []))
+
+
+@pytest.mark.usefixtures("scikit_sparse_0_5")
+def test_the_adapter_speaks_the_api_of_scikit_sparse_0_5():
     known = gallery.planted_lp(40)
-    result = sparselp.solve(known.problem, linear_solver="cholmod", crossover=False)
+    result = sparselp.solve(known.problem, method="primal-dual", linear_solver="cholmod")
     assert (result.status, result.linear_solver) == ("optimal", "cholmod")
     assert result.objective == pytest.approx(known.objective)
+
+
+@pytest.mark.usefixtures("scikit_sparse_0_5")
+@pytest.mark.parametrize(
+    ("call", "error", "words"),
+    [
+        ("factorize", CholmodOutOfMemoryError, "ran out of memory"),
+        ("solve", CholmodOutOfMemoryError, "ran out of memory"),
+        ("solve", np.linalg.LinAlgError, "singular"),
+        ("__init__", CholmodError, "CHOLMOD failed"),
+    ],
+)
+def test_an_error_of_cholmod_ends_the_solve_with_its_cause(monkeypatch, call, error, words):
+    def fail(*_, **__):
+        raise error("no")
+
+    monkeypatch.setattr(CholeskyFactor, call, fail)
+    problem = gallery.planted_lp(40).problem
+    result = sparselp.solve(problem, method="primal-dual", linear_solver="cholmod", crossover=False)
+    assert result.status == "inaccurate"
+    assert words in result.message
+
+
+def test_cholmod_0_4_out_of_memory_is_a_memory_error(monkeypatch):
+    api = pytest.importorskip("sksparse.cholmod")
+    if hasattr(api, "CholeskyFactor"):
+        pytest.skip("needs scikit-sparse 0.4")
+
+    def fail(*_, **__):
+        raise api.CholmodOutOfMemoryError("no")
+
+    monkeypatch.setattr(api, "analyze", fail)
+    with pytest.raises(MemoryError):
+        cholmod.Cholesky(sp.csc_matrix(sp.eye(3)), 1)
+
+
+@pytest.mark.parametrize("form", range(4))
+def test_threads_share_a_system_and_repeat_exactly(form):
+    ring = sp.eye_array(9000, 3000) + sp.eye_array(9000, 3000, k=-3000)
+    band = sp.diags_array([1.0, 2.0, -1.0], offsets=[0, -1, -6000], shape=(9000, 3000))
+    A = with_slacks(ring + band, sp.eye_array(9000, 1) + sparse_matrix(9000, 1, 90))
+    rng = np.random.default_rng(2)
+    weights, f = 10 ** rng.uniform(-4, 4, A.shape[1]), rng.normal(size=A.shape[1])
+    g, monitor, answers = rng.normal(size=9000), Monitor(), []
+    plan = planning.plan_for(Graph(A).forms()[form], monitor.spend)
+    for _ in range(2):
+        system = DirectSystem(plan, 3, monitor)
+        system.update(weights)
+        answers.append(system.solve(f, g, 1e-9))
+    dx, dy = answers[0]
+    np.testing.assert_allclose(A @ dx, g, atol=1e-9)
+    np.testing.assert_allclose(A.T @ dy - dx / weights, f, atol=1e-9)
+    assert all(map(np.array_equal, *answers))
+
+
+def test_threads_do_not_change_the_plan_or_its_work():
+    A = with_slacks(sparse_matrix(2500, 3000, 3), sparse_matrix(2500, 3, 300))
+    alone, together = Monitor(), Monitor()
+    first = planning.minimum_degree_plan(Graph(A), alone)
+    second = planning.minimum_degree_plan(Graph(A), together, threads=3)
+    assert first.beaten
+    assert (str(first), first.beaten, alone.work) == (str(second), second.beaten, together.work)
+
+
+def test_single_precision_serves_until_the_weights_defeat_it():
+    A = sparse_matrix(1500, 4000, 6)
+    rng, monitor = np.random.default_rng(3), Monitor()
+    system = DirectSystem(planning.minimum_degree_plan(Graph(A), monitor), 1, monitor)
+    heavy = np.arange(4000) < 1000
+    for spread, singles in (1.0, 1), (1e10, 2), (1.0, 2):
+        weights = np.where(heavy, 1.0, 1 / spread)
+        g = A @ (np.sqrt(weights) * rng.normal(size=4000))
+        system.update(weights)
+        np.testing.assert_allclose(A @ system.solve(np.zeros(4000), g, 1e-10)[0], g, atol=1e-10)
+        assert monitor.counts["single_factorisations"] == singles
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_tall_lp_with_free_columns_and_equations_needs_no_crossover(seed):
+    rng = np.random.default_rng(seed)
+    rows, cols, equations = 3000, 1000, 700
+    near = rng.integers(0, cols, (rows + equations, 1)) + rng.integers(0, 40, (rows + equations, 4))
+    values = rng.normal(size=near.size) * 10 ** rng.uniform(-1, 1, near.size)
+    A = sp.csr_array((values, (np.arange(rows + equations).repeat(4), near.ravel() % cols)))
+    x, tight = 10 * rng.normal(size=cols), rng.random(rows) < 0.1
+    y = np.append(tight * rng.random(rows), rng.normal(size=equations))
+    lower = A @ x - np.append(~tight * 10 * rng.random(rows), np.zeros(equations))
+    upper = np.append(np.full(rows, np.inf), lower[rows:])
+    problem = sparselp.Problem(A.T @ y, A, lower, upper, -np.inf, np.inf)
+    result = sparselp.solve(problem, method="primal-dual", crossover=False)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(y @ A @ x, rel=1e-7)
+
+
+def test_the_predicted_work_is_about_what_is_spent():
+    A, monitor = with_slacks(sparse_matrix(1000, 3000, 3)), Monitor()
+    system = DirectSystem(planning.minimum_degree_plan(Graph(A), monitor), 1, monitor)
+    before = monitor.work
+    system.update(np.ones(4000))
+    for _ in range(planning.SOLVES_PER_ITERATION):
+        system.solve(np.ones(4000), np.ones(1000), np.inf)
+    assert monitor.work - before == pytest.approx(system.iteration_work, rel=0.3)

@@ -1,8 +1,12 @@
+import signal
+import sys
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from sparselp.linalg.ordering import Pattern, analyse, minimum_degree, nested_dissection
+from sparselp.linalg.ordering import Pattern, analyse, minimum_degree
+from sparselp.linalg.ordering.dissection import nested_dissection
 
 
 def random_graph(seed):
@@ -51,3 +55,42 @@ def test_a_grid_gets_far_less_fill_than_its_band(order):
     pattern = grid(80)
     banded = analyse("", pattern, np.arange(pattern.size, dtype=np.int32))
     assert analyse("", pattern, order(pattern)).flops < banded.flops / 5
+
+
+def test_hubs_cost_no_fill_and_no_quadratic_time():
+    leaves, hubs = 20_000, 40
+    rng = np.random.default_rng(0)
+    ends = np.repeat(np.arange(leaves), 2), leaves + rng.integers(0, hubs, 2 * leaves)
+    edges = sp.csc_array((np.ones(2 * leaves), ends), shape=(leaves + hubs,) * 2)
+    pattern, work = Pattern.of(sp.csc_array(edges + edges.T)), []
+    ordering = analyse("", pattern, minimum_degree(pattern, work.append))
+    assert ordering.nonzeros <= 3 * leaves + hubs * (hubs + 1) / 2
+    assert sum(work) < 500 * leaves
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_graphs_with_hubs_of_every_size_get_a_permutation(seed):
+    rng = np.random.default_rng(seed)
+    size = rng.integers(100, 1500)
+    count = size * rng.integers(1, 5)
+    ends = rng.integers(0, size, count), (size * rng.random(count) ** rng.uniform(1, 6)).astype(int)
+    edges = sp.csc_array((np.ones(count), ends), shape=(size, size))
+    assert sorted(minimum_degree(sp.csc_array(edges + edges.T))) == list(range(size))
+
+
+def test_metis_can_be_stopped_and_leaves_sigterm_to_us():
+    def terminate(*_):
+        raise SystemExit(143)
+
+    before = signal.signal(signal.SIGTERM, terminate)
+    try:
+        with pytest.raises(SystemExit):
+            nested_dissection(grid(400), lambda: signal.raise_signal(signal.SIGTERM))
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+@pytest.mark.parametrize("name", ["application", "python-that-is-gone"])
+def test_without_an_interpreter_there_is_no_dissection(monkeypatch, tmp_path, name):
+    monkeypatch.setattr(sys, "executable", str(tmp_path / name))
+    assert nested_dissection(grid(5)) is None

@@ -30,7 +30,7 @@ DENSE_ENTRIES = cython.declare(Offset, 40)
 DENSE_RATIO = cython.declare(Offset, 10)
 # CHOLMOD handles dense columns as a dense border, which is affordable up to this many.
 MAX_BORDER = 200
-VISITS_BETWEEN_REPORTS = cython.declare(Offset, 5_000_000)
+VISITS_BETWEEN_REPORTS = cython.declare(Offset, 2_000_000)
 
 
 class Graph:

@@ -16,28 +16,34 @@ import numpy as np
 from sparselp.arrays import IndexVector
 from sparselp.linalg import memory
 from sparselp.linalg.direct.graph import Form, Graph
-from sparselp.linalg.ordering import Ordering, Pattern, analyse, minimum_degree, nested_dissection
+from sparselp.linalg.newton import FLOPS_PER_WORK
+from sparselp.linalg.ordering import Ordering, Pattern, analyse, minimum_degree
 from sparselp.monitor import Monitor
 
-FLOPS_PER_SECOND = 1e10
 # One product in forming K; one entry of L in a factorisation, and in a solve; one entry of A.
 PRODUCT_COST = 25.0
 FACTOR_ENTRY_COST = 150.0
-SOLVE_ENTRY_COST = 40.0
+SOLVE_ENTRY_COST = 30.0
 MATRIX_ENTRY_COST = 150.0
+# In a factorisation and in a solve, each column of L costs as much as this many entries.
+COLUMN_ENTRIES = 12
 SOLVES_PER_ITERATION = 4
 # Ordering costs this much for each entry of the pattern, counting a node as ten entries.
-MINIMUM_DEGREE_COST = 3000.0
-NESTED_DISSECTION_COST = 3000.0
+MINIMUM_DEGREE_COST = 2000.0
+NESTED_DISSECTION_COST = 8000.0
+# And METIS's process costs this much to start.
+PROCESS_COST = 2e9
 # What an attempt may cost, in iterations of the best plan so far. Dense columns often hide a
 # much better form, so they justify a longer search.
 ATTEMPT_BUDGET = 2.0
 DENSE_ATTEMPT_BUDGET = 8.0
+# Dissection can save only the factor's flops, and is allowed this many times those.
+DISSECTION_BUDGET = 5.0
 # A less stable plan must be clearly cheaper. Normal equations are the most stable form.
 REQUIRED_GAIN = 0.65
 HANDICAPS = {"normal equations": 1.0, "augmented system": np.inf}
 # An attempt that costs this much is worth a thread of its own.
-THREADED_ATTEMPT = 5e7
+THREADED_ATTEMPT = 4e8
 # Finding the shape of a factor takes this much work for each entry of the pattern.
 ANALYSIS_WORK = 8.0
 
@@ -47,16 +53,22 @@ class Plan(NamedTuple):
     pattern: Pattern
     ordering: Ordering
     beaten: tuple[str, ...] = ()
+    # A dearer order to turn to if this one loses too many digits.
+    safer: Plan | None = None
+
+    @property
+    def _entries(self) -> int:
+        return self.ordering.nonzeros + COLUMN_ENTRIES * self.form.size
 
     @property
     def update_cost(self) -> float:
-        factor = self.ordering.flops + FACTOR_ENTRY_COST * self.ordering.nonzeros
+        factor = self.ordering.flops + FACTOR_ENTRY_COST * self._entries
         return factor + PRODUCT_COST * self.form.products
 
     @property
     def solve_cost(self) -> float:
         matrix = self.form.graph.entries + self.form.graph.size
-        return SOLVE_ENTRY_COST * self.ordering.nonzeros + MATRIX_ENTRY_COST * matrix
+        return SOLVE_ENTRY_COST * self._entries + MATRIX_ENTRY_COST * matrix
 
     @property
     def cost(self) -> float:
@@ -137,12 +149,18 @@ def plan_for(form: Form, spend: Callable[[float], None], bordered: bool = False)
 
 def dissected(plan: Plan, monitor: Monitor, bordered: bool = False) -> Plan:
     """The plan with nested dissection instead, if that is worth trying and proves cheaper."""
-    attempt = NESTED_DISSECTION_COST * (plan.pattern.indices.size + 10 * plan.pattern.size)
-    # METIS cannot be interrupted, so it must also fit well inside the time left.
-    time_left = FLOPS_PER_SECOND * monitor.seconds_left
-    if not 0 < attempt < min(ATTEMPT_BUDGET * plan.ordering.flops, time_left / 4):
+    entries = plan.pattern.indices.size
+    attempt = PROCESS_COST + NESTED_DISSECTION_COST * (entries + 10 * plan.pattern.size)
+    # A factor with next to no fill cannot be bettered.
+    if attempt > DISSECTION_BUDGET * plan.ordering.flops or plan.ordering.nonzeros < 0.7 * entries:
         return plan
-    order = nested_dissection(plan.pattern)
+    from sparselp.linalg.ordering.dissection import nested_dissection
+
+    order = nested_dissection(plan.pattern, monitor.check)
+    monitor.spend(attempt / FLOPS_PER_WORK)
+    if order is None:
+        monitor.note("METIS could not be run: keeping minimum degree")
+        return plan
     other = _planned(plan.form, plan.pattern, "nested dissection", order, bordered)
     return _cheaper(plan, other)
 
@@ -160,7 +178,7 @@ def _planned(form: Form, pattern: Pattern, name: str, order: IndexVector, border
     if stable is order:
         return plan
     delayed = Plan(form, pattern, analyse(name, pattern, stable))
-    return plan if plan.cost < REQUIRED_GAIN * delayed.cost else delayed
+    return plan._replace(safer=delayed) if plan.cost < REQUIRED_GAIN * delayed.cost else delayed
 
 
 def _weighted_cost(plan: Plan) -> float:

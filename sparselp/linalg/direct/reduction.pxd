@@ -25,6 +25,7 @@ cdef class Reduction:
     cdef Index* node
     cdef Index* position
     cdef double* diagonal
+    cdef double damping
 
     cdef Index* link_start
     cdef Index* link_row

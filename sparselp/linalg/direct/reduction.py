@@ -48,6 +48,9 @@ class Reduction:
     up to the split their entries are those of W_ke, and each has its ``Tail``. ``diagonal`` is W's
     for a kept node, and its inverse for any other, once the slacks are folded into their rows.
 
+    ``damping`` is added to the pivot of each row. An eliminated row then misses its equation by
+    that many times its dy, while for a kept row refinement can make up the difference.
+
     A right-hand side is the f and g of the Newton system. Null pointers stand for zero.
     """
 
@@ -59,7 +62,7 @@ class Reduction:
         self.lower_start = self.arena.hold_offsets(lower[0])
         self.lower_rows = self.arena.hold_indices(lower[1])
         self.diagonal = self.arena.doubles(self.size)
-        self.eliminated = self.slacks = 0
+        self.eliminated, self.slacks, self.damping = 0, 0, 0.0
         self._number(form, self.arena.hold_indices(kept))
         self._copy(form)
         self._divide(form)
@@ -253,7 +256,7 @@ class Reduction:
                 weight: cython.double = weights[self.node[first_slack + k]]
                 self.diagonal[first_slack + k] = -weight
                 pivot += self.slack_value[k] * self.slack_value[k] * weight
-            self.diagonal[j] = 1 / pivot
+            self.diagonal[j] = 1 / (pivot + self.damping)
         for j in range(
             self.eliminated + self.kept_cut[part], self.eliminated + self.kept_cut[part + 1]
         ):
@@ -285,6 +288,7 @@ class Reduction:
         column[i] = pivot + (REGULARISATION if pivot else BARE_ROW_REGULARISATION) * (
             pivot + coupled
         )
+        column[i] += self.damping if self.node[own] >= self.cols else 0.0
         for k in range(self.lower_start[i], self.lower_start[i + 1]):
             self.out[k] = column[self.lower_rows[k]]
             column[self.lower_rows[k]] = 0.0
@@ -320,6 +324,7 @@ class Reduction:
         move: DoublePointer = self.v + self.eliminated + self.kept
         inverse: DoublePointer = self.diagonal + self.eliminated + self.kept
         left: cython.double = (self._given(e) if self.f else 0.0) - known
+        left -= self.damping * self.v[e]
         k: Index
         for k in range(self.slack_start[e], self.slack_start[e + 1]):
             move[k] = (move[k] if self.f else 0.0) - inverse[k] * self.slack_value[k] * self.v[e]

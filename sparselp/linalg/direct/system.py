@@ -1,12 +1,11 @@
 # cython: boundscheck=False
-"""A Newton system on a factorisation. Refinement lives here, once, above both back ends.
+"""A Newton system on a factorisation, which watches its own accuracy and adapts.
 
-A factor with regularised or repaired pivots is the exact factor of a slightly different matrix. It
-serves as the preconditioner of a few minimal-residual (GCR) steps on the true one, which remove a
-low-rank difference far faster than plain iterative refinement does.
-
-So does a factor in single precision, which takes half the time. A dear factor starts that way, and
-changes to double precision for good once the extra steps cost more than is saved.
+* A dear factor starts in single precision, which takes half the time. It changes to double for
+  good once refinement costs more than is saved.
+* A plan with a cheap but risky order changes to its safer one on the same terms.
+* Where K holds columns, a tight row adds a huge term to it, whose rounding swamps the rest. So once
+  the weights span more digits than there are, the rows are damped within their tolerance.
 """
 
 from collections.abc import Callable
@@ -14,26 +13,28 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.libc.math import INFINITY, fabs, sqrt
-from cython.cimports.sparselp.cdefs import DoublePointer, Index, Offset
-from cython.cimports.sparselp.linalg.arena import Arena, data_of
+from cython.cimports.libc.math import INFINITY
+from cython.cimports.sparselp.cdefs import DoublePointer, Index
+from cython.cimports.sparselp.linalg.arena import data_of
 from cython.cimports.sparselp.linalg.direct.reduction import Errors, Reduction
+from cython.cimports.sparselp.linalg.direct.refinement import RefinedSolver, Verdict, largest
 from cython.cimports.sparselp.linalg.ldl.factor import LDL
 
 from sparselp.arrays import IndexVector, Vector
+from sparselp.linalg import memory
 from sparselp.linalg.direct.plan import PRODUCT_COST, Plan
+from sparselp.linalg.ldl import predicted_bytes
 from sparselp.linalg.newton import FLOPS_PER_WORK
 from sparselp.linalg.ordering.elimination_tree import lower_triangle
 from sparselp.monitor import Monitor
 
-MAX_REFINEMENTS = cython.declare(Index, 8)
-# A step that leaves more than this share of the residual has met the limit of the arithmetic.
-STALLED = cython.declare(cython.double, 0.8)
-WORKING_ACCURACY = cython.declare(cython.double, 1e-13)
-# A solve goes unchecked if those before it on this factor predict this share of the tolerance.
-SURELY_ACCURATE = cython.declare(cython.double, 1e-3)
 # Single precision is tried if it would save the time of this many solves in each factorisation.
 SINGLE_SAVING = 5.0
+# Missing a tolerance is as bad as this many steps of refinement.
+MISS = cython.declare(cython.double, 10.0)
+# Damping is at most this share of the largest weight, and uses this share of the rows' tolerance.
+DAMPING_RANGE = cython.declare(cython.double, 1e-16)
+DAMPING_SHARE = cython.declare(cython.double, 0.03)
 # The monitor hears of work in lots of at least this much.
 LEAST_REPORT = cython.declare(cython.double, 5e4)
 
@@ -50,24 +51,20 @@ class DirectSystem:
     solves_per_update = cython.declare(cython.double, visibility="readonly")
     iteration_work = cython.declare(cython.double, visibility="readonly")
     factor = cython.declare(object, visibility="readonly")
-    ldl: LDL
-    reduction: Reduction
+    threads: Index
     monitor: Any
-    arena: Arena
+    reduction: Reduction
+    solver: RefinedSolver
     values: Any
-    # Vectors of W: the solution, then each step of its refinement.
-    vectors: Any
-    solution: DoublePointer
-    # Vectors of K: the weighted residual, then the image of each step.
-    residual: DoublePointer
-    triangle: DoublePointer
-    # The worst errors on this factor, over the sizes of K's right-hand side and of its solution.
-    error_by_side: Errors
-    error_by_solution: Errors
-    checked: cython.bint
+    safer: Any
     single: cython.bint
-    spare_steps: cython.double
-    saved_steps: cython.double
+    # The steps of refinement on this factor, and the steps that its shortcuts are worth.
+    steps: cython.double
+    single_worth: cython.double
+    order_worth: cython.double
+    regret: cython.double
+    damps: cython.bint
+    harmless_damping: cython.double
     assembly_work: cython.double
     solve_work: cython.double
     unreported: cython.double
@@ -79,49 +76,59 @@ class DirectSystem:
         monitor: Monitor,
         back_end: Callable[[tuple[IndexVector, IndexVector], Vector], Any] | None = None,
     ) -> None:
-        self.monitor, self.arena = monitor, Arena()
+        self.threads, self.monitor, self.harmless_damping = threads, monitor, INFINITY
+        self.damps = back_end is None and plan.form.dense_columns > 0
+        self._follow_plan(plan, back_end)
+        self.single = back_end is None and self.single_worth > SINGLE_SAVING
+
+    def _follow_plan(self, plan: Plan, back_end: Any) -> None:
         kept = plan.form.kept(plan.ordering.order)
         lower = lower_triangle(*plan.pattern, plan.ordering.order)
-        self.reduction = Reduction(plan.form, kept, lower, threads)
-        size: Offset = self.reduction.kept
-        signs = np.empty(size)
-        sign: DoublePointer = self.arena.hold_doubles(signs)
+        self.reduction = Reduction(plan.form, kept, lower, self.threads)
+        signs = np.empty(self.reduction.kept)
+        sign: DoublePointer = cython.cast(DoublePointer, data_of(signs, 8))
         i: Index
-        for i in range(size):
-            sign[i] = -1 if self._is_column(i) else 1
+        for i in range(self.reduction.kept):
+            sign[i] = (
+                -1
+                if self.reduction.node[self.reduction.eliminated + i] < self.reduction.cols
+                else 1
+            )
         if back_end is None:
-            self.factor = self.ldl = LDL(lower, plan.ordering, signs, threads, monitor.spend)
+            self.factor = LDL(lower, plan.ordering, signs, self.threads, self.monitor.spend)
         else:
             self.factor = back_end(lower, signs)
-        self.values = np.empty(len(lower[1]))
-        self.vectors = np.empty((1 + MAX_REFINEMENTS, self.reduction.size))
-        self.solution = self.arena.hold_doubles(self.vectors)
-        self.residual = self.arena.doubles((1 + MAX_REFINEMENTS) * size)
-        self.triangle = self.arena.doubles((1 + MAX_REFINEMENTS) * MAX_REFINEMENTS)
-        self.solves_per_update = plan.update_cost / plan.solve_cost
-        self.iteration_work = plan.cost / FLOPS_PER_WORK
-        self.solve_work = plan.solve_cost / FLOPS_PER_WORK
+        self.solver = RefinedSolver(self.reduction, self.factor)
+        self.values, self.safer = np.empty(len(lower[1])), plan.safer
+        update_cost, solve_cost, cost = plan.update_cost, plan.solve_cost, plan.cost
+        self.solves_per_update = update_cost / solve_cost
+        self.iteration_work, self.solve_work = cost / FLOPS_PER_WORK, solve_cost / FLOPS_PER_WORK
         # LDL reports its own work.
-        own_cost = plan.update_cost if self.ldl is None else PRODUCT_COST * plan.form.products
+        own_cost = PRODUCT_COST * plan.form.products if back_end is None else update_cost
         self.assembly_work = own_cost / FLOPS_PER_WORK
-        self.saved_steps = plan.ordering.flops / 2 / plan.solve_cost
-        self.single = self.ldl is not None and self.saved_steps > SINGLE_SAVING
+        self.single_worth = plan.ordering.flops / 2 / solve_cost
+        self.order_worth = (plan.safer.cost - cost) / solve_cost if plan.safer else 0.0
+        self.monitor.counts["factor_nonzeros"] = plan.ordering.nonzeros
 
     def weigh(self, weights: Vector) -> None:
         """Take new weights, and keep the factor."""
         weights = np.ascontiguousarray(weights, np.float64)
         data: DoublePointer = cython.cast(DoublePointer, data_of(weights, 8, self.reduction.cols))
-        self.checked = False
+        self.solver.checked, self.reduction.damping = False, 0.0
         with cython.nogil:
+            if self.harmless_damping < INFINITY:
+                useful: cython.double = DAMPING_RANGE * largest(data, self.reduction.cols)
+                self.reduction.damping = min(self.harmless_damping, useful)
+            self.harmless_damping = INFINITY
             self.reduction.weigh(data)
 
     def update(self, weights: Vector) -> None:
+        self._adapt()
         self.weigh(weights)
         values: DoublePointer = cython.cast(DoublePointer, data_of(self.values, 8))
         with cython.nogil:
             self.reduction.assemble(values)
         self._spend(self.assembly_work)
-        self.single &= self.spare_steps >= 0
         self._refactor()
 
     def solve(
@@ -134,31 +141,67 @@ class DirectSystem:
         leeway: float = 0.0,
     ) -> tuple[Vector, Vector]:
         cols: Index = self.reduction.cols
-        size: Index = self.reduction.size
+        rows: Index = self.reduction.size - cols
         f, g = np.ascontiguousarray(f, np.float64), np.ascontiguousarray(g, np.float64)
-        answer = np.empty(size)
+        answer = np.empty(cols + rows)
         out: DoublePointer = cython.cast(DoublePointer, data_of(answer, 8))
         top: DoublePointer = cython.cast(DoublePointer, data_of(f, 8, cols))
-        bottom: DoublePointer = cython.cast(DoublePointer, data_of(g, 8, size - cols))
+        bottom: DoublePointer = cython.cast(DoublePointer, data_of(g, 8, rows))
         allowed: Errors = Errors(dual_tolerance, tolerance)
-        if not self._solve(top, bottom, allowed, out) and self.single:
+        verdict: Verdict = self._solve(top, bottom, allowed, out)
+        if verdict.excess > 1 and self.single:
             self.single = False
             self._refactor()
-            self._solve(top, bottom, allowed, out)
+            verdict = self._solve(top, bottom, allowed, out)
+        # A solve that ignores the first equation says nothing of what the next factor needs.
+        if allowed.dual < INFINITY:
+            self.steps += verdict.steps + MISS * (verdict.excess > 1)
+            if self.damps:
+                room: cython.double = DAMPING_SHARE * allowed.primal / largest(out + cols, rows)
+                if room < self.harmless_damping:
+                    self.harmless_damping = room
         return answer[:cols], answer[cols:]
 
     @cython.cfunc
     @cython.final
+    def _adapt(self) -> cython.int:
+        """Learn from the solves on the last factor."""
+        if self.single:
+            self.single = self.steps <= self.single_worth
+        elif self.safer is not None:
+            self.regret = max(0.0, self.regret + self.steps - self.order_worth)
+            if self.regret > MISS + self.order_worth:
+                plan, self.safer = self.safer, None
+                if memory.fits(2 * predicted_bytes(plan.ordering)):
+                    self.monitor.note(f"Losing digits: turning to {plan}")
+                    self._follow_plan(plan, None)
+        return 0
+
+    @cython.cfunc
+    @cython.final
     def _refactor(self) -> cython.int:
-        self.checked, self.spare_steps = False, self.saved_steps
-        if self.ldl is None:
+        self.solver.checked, self.steps = False, 0.0
+        if self.solver.ldl is None:
             self.factor.factor(self.values)
         else:
-            self.ldl.refill(cython.cast(DoublePointer, data_of(self.values, 8)), self.single)
+            self.solver.ldl.refill(cython.cast(DoublePointer, data_of(self.values, 8)), self.single)
         self.monitor.counts["factorisations"] += 1
         if self.single:
             self.monitor.counts["single_factorisations"] += 1
         return 0
+
+    @cython.cfunc
+    @cython.final
+    def _solve(
+        self, f: DoublePointer, g: DoublePointer, allowed: Errors, out: DoublePointer
+    ) -> Verdict:
+        verdict: Verdict = Verdict(0, 0.0)
+        with cython.nogil:
+            self.solver.solve(f, g, allowed, out, cython.address(verdict))
+        if verdict.steps:
+            self.monitor.counts["refinements"] += verdict.steps
+        self._spend((1 + verdict.steps) * self.solve_work)
+        return verdict
 
     @cython.cfunc
     @cython.final
@@ -168,183 +211,3 @@ class DirectSystem:
             work, self.unreported = self.unreported, 0.0
             self.monitor.spend(work)
         return 0
-
-    @cython.cfunc
-    @cython.final
-    def _solve(
-        self, f: DoublePointer, g: DoublePointer, allowed: Errors, out: DoublePointer
-    ) -> cython.bint:
-        """Whether the tolerances were met."""
-        v: DoublePointer = self.solution
-        reduced: DoublePointer = v + self.reduction.eliminated
-        steps: Index = 0
-        met: cython.bint = True
-        with cython.nogil:
-            self.reduction.condense(f, g, v)
-            side: cython.double = _largest(reduced, self.reduction.kept)
-            self._substitute(0)
-            self.reduction.expand(f, g, v)
-            if allowed.primal < INFINITY and not self._accurate(f, g, allowed, side):
-                floor: cython.double = WORKING_ACCURACY * _largest(f, self.reduction.cols)
-                allowed = Errors(max(allowed.dual, floor, 1e-100), max(allowed.primal, 1e-100))
-                steps = self._refine(allowed)
-                met = _largest(self.residual, self.reduction.kept) <= 1
-            self.reduction.publish(v, out)
-        if steps:
-            self.monitor.counts["refinements"] += steps
-            self.spare_steps -= steps
-        self._spend((1 + steps) * self.solve_work)
-        return met
-
-    @cython.cfunc
-    @cython.final
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
-    def _substitute(self, vector: Offset) -> cython.int:
-        """Solve with K's factor, in the middle of one of the vectors."""
-        begin: Offset = self.reduction.eliminated
-        if self.ldl is not None:
-            self.ldl.substitution.solve(self.solution + vector * self.reduction.size + begin)
-        else:
-            with cython.gil:
-                self.factor.solve(self.vectors[vector, begin : begin + self.reduction.kept])
-        return 0
-
-    @cython.cfunc
-    @cython.final
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _accurate(
-        self, f: DoublePointer, g: DoublePointer, allowed: Errors, side: cython.double
-    ) -> cython.bint:
-        """Judge the solution. If it fails, its residual is at hand."""
-        size: cython.double = _largest(
-            self.solution + self.reduction.eliminated, self.reduction.kept
-        )
-        if (
-            self.checked
-            and _within(self.error_by_side, side / SURELY_ACCURATE, allowed)
-            and _within(self.error_by_solution, size / SURELY_ACCURATE, allowed)
-        ):
-            return True
-        errors: Errors = self.reduction.residual(f, g, self.solution, self.residual)
-        if side > 0 and size > 0:
-            # Rounding was counted as no error, and is added back.
-            seen = Errors(errors.dual + 1e-14 * side, errors.primal + 1e-14 * side)
-            _raise(cython.address(self.error_by_side), seen, 1 / side, self.checked)
-            _raise(cython.address(self.error_by_solution), seen, 1 / size, self.checked)
-            self.checked = True
-        return _within(errors, 1.0, allowed)
-
-    @cython.cfunc
-    @cython.final
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _is_column(self, i: Index) -> cython.bint:
-        return self.reduction.node[self.reduction.eliminated + i] < self.reduction.cols
-
-    @cython.cfunc
-    @cython.final
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
-    def _refine(self, allowed: Errors) -> Index:
-        """Improve the solution until no weighted residual exceeds 1, or progress ends.
-
-        The images are made orthonormal. Row k of the triangle says how step k's is made of them,
-        and its last row how much of each the residual held. Returns the steps tried.
-        """
-        size: Offset = self.reduction.kept
-        residual: DoublePointer = self.residual
-        gains: DoublePointer = self.triangle + MAX_REFINEMENTS * MAX_REFINEMENTS
-        weight: Errors = Errors(1 / allowed.dual, 1 / allowed.primal)
-        allowed.dual = min(allowed.dual, 1e100)
-        tried: Index = 0
-        taken: Index = 0
-        i: Index
-        for i in range(size):
-            residual[i] *= weight.dual if self._is_column(i) else weight.primal
-        while taken == tried < MAX_REFINEMENTS and _largest(residual, size) > 1:
-            tried += 1
-            step: DoublePointer = self.solution + tried * cython.cast(Offset, self.reduction.size)
-            reduced: DoublePointer = step + self.reduction.eliminated
-            image: DoublePointer = residual + tried * size
-            for i in range(size):
-                reduced[i] = residual[i] * (allowed.dual if self._is_column(i) else allowed.primal)
-            self._substitute(tried)
-            self.reduction.expand(cython.NULL, cython.NULL, step)
-            self.reduction.residual(cython.NULL, cython.NULL, step, image)
-            for i in range(size):
-                image[i] *= -(weight.dual if self._is_column(i) else weight.primal)
-            overlap: DoublePointer = self.triangle + taken * MAX_REFINEMENTS
-            for i in range(taken):
-                overlap[i] = _dot(image, residual + (i + 1) * size, size)
-                _add(image, -overlap[i], residual + (i + 1) * size, size)
-            overlap[taken] = sqrt(_dot(image, image, size))
-            for i in range(size):
-                image[i] /= overlap[taken]
-            gain: cython.double = _dot(image, residual, size)
-            if gain * gain > (1 - STALLED * STALLED) * _dot(residual, residual, size):
-                _add(residual, -gain, image, size)
-                gains[taken] = gain
-                taken += 1
-        size = self.reduction.size
-        for i in range(taken - 1, -1, -1):
-            gain = gains[i] / self.triangle[i * MAX_REFINEMENTS + i]
-            _add(gains, -gain, self.triangle + i * MAX_REFINEMENTS, i)
-            _add(self.solution, gain, self.solution + (i + 1) * size, size)
-        return tried
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _within(errors: Errors, scale: cython.double, allowed: Errors) -> cython.bint:
-    return errors.dual * scale <= allowed.dual and errors.primal * scale <= allowed.primal
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _raise(
-    worst: cython.pointer[Errors], seen: Errors, scale: cython.double, keep: cython.bint
-) -> cython.void:
-    worst.dual = max(seen.dual * scale, worst.dual if keep else 0.0)
-    worst.primal = max(seen.primal * scale, worst.primal if keep else 0.0)
-
-
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(check=False)
-def _largest(x: DoublePointer, size: Offset) -> cython.double:
-    """The maximum norm, or infinity if an entry is NaN."""
-    largest: cython.double = 0.0
-    i: Offset
-    for i in range(size):
-        if not fabs(x[i]) <= largest:
-            largest = fabs(x[i]) if x[i] == x[i] else INFINITY
-    return largest
-
-
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(check=False)
-def _dot(x: DoublePointer, y: DoublePointer, size: Offset) -> cython.double:
-    even: cython.double = x[size - 1] * y[size - 1] if size % 2 else 0.0
-    odd: cython.double = 0.0
-    i: Offset
-    for i in range(size // 2):
-        even += x[2 * i] * y[2 * i]
-        odd += x[2 * i + 1] * y[2 * i + 1]
-    return even + odd
-
-
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(check=False)
-def _add(x: DoublePointer, factor: cython.double, y: DoublePointer, size: Offset) -> cython.void:
-    i: Offset
-    for i in range(size):
-        x[i] += factor * y[i]

@@ -21,7 +21,9 @@ from cython.cimports.sparselp.linalg.ldl.supernodes import Node, Source
 from cython.cimports.sparselp.linalg.ldl.tiles import Real, Update
 
 LOST_PIVOT = cython.declare(cython.double, 2e-16)
-LOST_SINGLE_PIVOT = cython.declare(cython.double, 2e-7)
+LOST_SINGLE_PIVOT = cython.declare(cython.double, 3e-8)
+# In single precision the diagonal grows by this share, so that few pivots are lost.
+SINGLE_SHIFT = cython.declare(cython.double, 2e-7)
 # Columns of a panel that are factored by plain loops, between products.
 BLOCK = cython.declare(Index, 8)
 # Rows under a wide panel's diagonal that are finished together, while they are in the first cache.
@@ -82,6 +84,8 @@ def _load(
             factor.matrix_start[node.first + i], factor.matrix_start[node.first + i + 1]
         ):
             panel[position[factor.matrix_rows[k]] * width + i] = factor.values[k]
+        if Real is cython.float:
+            panel[i * width + i] *= 1 + SINGLE_SHIFT
         bench.magnitude[i] = fabs(panel[i * width + i])
 
 

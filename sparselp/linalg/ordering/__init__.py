@@ -49,15 +49,6 @@ def minimum_degree(
     return QuotientGraph(*pattern).eliminate(spend)
 
 
-def nested_dissection(pattern: Pattern) -> IndexVector:
-    """METIS's order, for a pattern that has edges and no diagonal."""
-    import pymetis
-
-    graph = pymetis.CSRAdjacency(pattern.indptr, pattern.indices.astype(np.int64))
-    order, _ = pymetis.nested_dissection(graph, options=pymetis.Options(seed=0))
-    return np.asarray(order, np.int32)
-
-
 def analyse(name: str, pattern: Pattern, order: IndexVector) -> Ordering:
     """Predict the factor that ``order`` gives, and rearrange it so that supernodes can form."""
     return Ordering(name, *factor_shape(*pattern, order))

@@ -26,7 +26,7 @@ from sparselp.arrays import IndexVector
 
 NONE = cython.declare(Index, -1)
 ABSORBED = cython.declare(Offset, 0)
-VISITS_BETWEEN_REPORTS = cython.declare(Offset, 3_000_000)
+VISITS_BETWEEN_REPORTS = cython.declare(Offset, 1_000_000)
 # What handling a member of an element costs, in visits to the entries of lists.
 MEMBER_VISITS = cython.declare(Index, 40)
 # A hub's list is this long, and its rank this many times the size of the newest element.

@@ -113,14 +113,3 @@ def test_without_room_for_a_factor_cg_follows_multigrid(monkeypatch, logged):
     result, log = logged(gallery.grid_flow(7, 3))
     assert result.linear_solver == "cg"
     assert "CG stalled: turning to cg" in log
-
-
-@pytest.mark.parametrize(
-    ("wide", "threads", "expected"), [(0.0, 1, "cholmod"), (0.0, 2, "ldl"), (1e9, 1, "ldl")]
-)
-def test_cholmod_gets_wide_fronts_on_one_thread(monkeypatch, capsys, wide, threads, expected):
-    pytest.importorskip("sksparse.cholmod")
-    monkeypatch.setattr(select, "WIDE_FRONTS", wide)
-    result = sparselp.solve(gallery.grid_flow(6, 3), threads=threads, log=True)
-    assert (result.status, result.linear_solver) == ("optimal", expected)
-    assert f"{expected}, because" in capsys.readouterr().err
