@@ -74,7 +74,7 @@ class Monitor:
         """Raise ``Stopped`` after an interrupt or past the deadline."""
         if self._interrupted:
             raise Stopped(Status.INTERRUPTED)
-        if self.seconds_left <= 0:
+        if perf_counter() - self._start >= self._time_limit:
             raise Stopped(Status.TIME_LIMIT)
 
     def spend(self, work: float) -> None:

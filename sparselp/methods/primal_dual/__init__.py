@@ -42,11 +42,11 @@ def run(problem: Problem, context: Context) -> Outcome:
 
     try:
         while (outcome := progress.verdict(now, stepper.direction)) is None:
-            monitor.spend(vector_work)
+            monitor.work += vector_work
             monitor.proceed()
-            inner_before = monitor.counts["cg_iterations"]
+            inner_before = monitor.counts.get("cg_iterations", 0)
             now = stepper.step(now)
-            inner = monitor.counts["cg_iterations"] - inner_before
+            inner = monitor.counts.get("cg_iterations")
             if outcome := progress.on_face(now):
                 objective = float(problem.c @ outcome.x) + problem.offset
                 now = now._replace(objective=objective, dual_objective=objective)
@@ -54,7 +54,7 @@ def run(problem: Problem, context: Context) -> Outcome:
                 **now._asdict(),
                 step=stepper.length,
                 x=None if context.auxiliary else partial(users_point, outcome),
-                inner_iterations=inner if "cg_iterations" in monitor.counts else None,
+                inner_iterations=None if inner is None else inner - inner_before,
             )
             if outcome:
                 break

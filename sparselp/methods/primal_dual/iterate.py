@@ -19,11 +19,11 @@ import numpy as np
 from cython.cimports.libc.math import fabs, isinf
 from cython.cimports.sparselp.cdefs import (
     ConstDoubles,
-    ConstIndices,
     DoublePointer,
     Index,
     IndexPointer,
 )
+from cython.cimports.sparselp.linalg.arena import data_of
 from cython.cimports.sparselp.methods.primal_dual.iterate import Point, Sums
 
 from sparselp.arrays import IndexVector, Vector
@@ -234,11 +234,9 @@ def _cuts(form: StandardForm, column: IndexVector, parts: int) -> IndexVector:
 
 
 def doubles(array: Vector) -> DoublePointer:
-    view: ConstDoubles = array
-    return cython.cast(DoublePointer, cython.address(view[0]))
+    return cython.cast(DoublePointer, data_of(array, 8))
 
 
 @cython.cfunc
 def indices(array: IndexVector) -> IndexPointer:
-    view: ConstIndices = array
-    return cython.cast(IndexPointer, cython.address(view[0]))
+    return cython.cast(IndexPointer, data_of(array, 4))

@@ -1,6 +1,5 @@
+# cython: annotation_typing=False
 """Decide when the primal-dual method is done, and keep the best point it has seen."""
-
-from __future__ import annotations
 
 import math
 from dataclasses import replace

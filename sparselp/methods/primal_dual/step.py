@@ -1,8 +1,10 @@
+# cython: infer_types=True
 """One iteration: Mehrotra's predictor and corrector, then Gondzio's centrality correctors."""
 
-from __future__ import annotations
-
 import math
+from typing import Any
+
+import cython
 
 from sparselp.arrays import Vector
 from sparselp.linalg.newton import NewtonSystem
@@ -12,7 +14,7 @@ from sparselp.methods.primal_dual.iterate import Iterate, Measures
 # A step goes at least this share of the way to the boundary.
 LEAST_STEP_SHARE = 0.9
 # A predictor that is blocked before this step says little about the second-order error.
-TRUSTED_PREDICTOR_STEP = 1 / 3
+TRUSTED_PREDICTOR_STEP = 1.0 / 3.0
 # Gondzio's correctors aim this much beyond the current steps, at products within BAND times the
 # target. One that lengthens the steps by less than WORTHWHILE_GAIN is not followed by another.
 STRETCH = 0.3
@@ -40,8 +42,24 @@ FACTOR_ATTEMPTS = 3
 LEAST_PROXIMAL = 1e-30
 
 
+@cython.final
+@cython.cclass
 class Stepper:
-    """Moves a point along the central path."""
+    """Moves a point along the central path. ``length`` is the shorter of the last two steps."""
+
+    direction = cython.declare(object, visibility="readonly")
+    length = cython.declare(cython.double, visibility="readonly")
+    _point: Any
+    _system: Any
+    _equations: Any
+    _trial: Any
+    _tol: cython.double
+    _proximal: cython.double
+    _room: cython.double
+    _typical_z: cython.double
+    _primal_tolerance: cython.double
+    _dual_tolerance: cython.double
+    _leeway: cython.double
 
     def __init__(self, point: Iterate, system: NewtonSystem, tol: float) -> None:
         self._point, self._system, self._tol = point, system, tol
@@ -50,8 +68,6 @@ class Stepper:
         self._equations, start = Equations(point), point.arrays()
         self._room = float(start.s.min()) if point.size else 1 / tol
         self._typical_z = float(start.z.sum()) / point.size if point.size else 1 / tol
-        # The shorter of the last step's two lengths.
-        self.length = 0.0
 
     @property
     def correctors(self) -> int:
@@ -88,13 +104,14 @@ class Stepper:
                 point.measure()
         return after
 
+    @cython.cfunc
     def _predict_and_correct(self, mu: float) -> float:
         """Find Mehrotra's direction, and return the mean product that it aims at."""
         equations, predictor = self._equations, self._trial
         predictor.tilt = predictor.give = 0.0
         steps = self._solve(predictor, equations.aim_at_optimum(predictor), None)
         predicted = equations.complementarity_after(predictor, *steps)
-        target = mu * min(predicted / mu, 1.0) ** 3 if mu else 0.0
+        target = mu * math.pow(min(predicted / mu, 1.0), 3) if mu else 0.0
         trust = min(1.0, min(steps) / TRUSTED_PREDICTOR_STEP)
         self.direction.tilt = predictor.tilt = target / (DRIFT_LIMIT * self._room)
         self.direction.give = predictor.give = target / (DRIFT_LIMIT * self._typical_z)
@@ -102,6 +119,7 @@ class Stepper:
         self._solve(self.direction, f, predictor.dy)
         return target
 
+    @cython.cfunc
     def _correct_centrality(self, target: float) -> None:
         for _ in range(self.correctors):
             primal, dual = self.direction.full_steps()
@@ -117,7 +135,8 @@ class Stepper:
             if not gain > WORTHWHILE_GAIN:
                 return
 
-    def _solve(self, direction: Direction, f: Vector, guess: Vector | None) -> tuple[float, float]:
+    @cython.cfunc
+    def _solve(self, direction: Direction, f: Vector, guess: Vector | None) -> Any:
         """Fill in the direction, and return its full steps."""
         g = self._point.arrays().primal_residual
         direction.dx, direction.dy = self._system.solve(
