@@ -3,20 +3,28 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, fields
 from numbers import Integral, Real
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Literal, Self, TypedDict, get_args
 
 import numpy as np
 
 from sparselp.result import Basis, Iteration, Result
 
-METHODS = (
-    *("auto", "primal-dual", "karmarkar", "gravitational"),
-    *("ellipsoid", "simplex", "feasible-direction", "pdhg"),
-)
-LINEAR_SOLVERS = ("auto", "cholmod", "ldl", "cg", "amg")
+MethodName = Literal[
+    "auto",
+    "primal-dual",
+    "karmarkar",
+    "gravitational",
+    "ellipsoid",
+    "simplex",
+    "feasible-direction",
+    "pdhg",
+]
+LinearSolverName = Literal["auto", "cholmod", "ldl", "cg", "amg"]
+METHODS: tuple[str, ...] = get_args(MethodName)
+LINEAR_SOLVERS: tuple[str, ...] = get_args(LinearSolverName)
 
 
 @dataclass(frozen=True)
@@ -26,9 +34,26 @@ class MethodSettings:
     name: ClassVar[str]
 
 
+class Keywords(TypedDict, total=False):
+    """The keywords of ``solve``, as editors and type checkers see them."""
+
+    method: MethodName | MethodSettings
+    linear_solver: LinearSolverName
+    presolve: bool
+    crossover: bool | None
+    tol: float
+    time_limit: float | None
+    max_iterations: int | None
+    threads: int | None
+    callback: Callable[[Iteration], object] | None
+    log: bool
+    basis: Basis | None
+    start: Result | None
+
+
 @dataclass(frozen=True)
 class Options:
-    """The keywords of ``solve``; docs/api.md describes each."""
+    """The same with their defaults, once checked. The docstring of ``solve`` describes each."""
 
     method: str | MethodSettings = "auto"
     linear_solver: str = "auto"
@@ -44,7 +69,7 @@ class Options:
     start: Result | None = None
 
     @classmethod
-    def from_keywords(cls, keywords: dict[str, Any]) -> Self:
+    def from_keywords(cls, keywords: Mapping[str, Any]) -> Self:
         valid = [option.name for option in fields(cls)]
         for key in keywords:
             require_choice("option", key, valid)

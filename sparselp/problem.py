@@ -82,6 +82,14 @@ class Problem:
         sense = "maximise" if self.maximize else "minimise"
         return f"<Problem{name}: {sense}, {rows} rows, {cols} columns, {self.A.nnz} nonzeros>"
 
+    def _repr_html_(self) -> str:
+        from sparselp.notebook import page, table
+
+        cols = {"Cost": self.c, "Lower": self.col_lower, "Upper": self.col_upper}
+        rows = {"Lower": self.row_lower, "Upper": self.row_upper}
+        tables = table("Column", self.col_names, cols), table("Row", self.row_names, rows)
+        return page(repr(self)[1:-1], *tables)
+
 
 _ARGUMENTS = (
     *("c", "A", "row_lower", "row_upper", "col_lower", "col_upper"),

@@ -126,6 +126,21 @@ class Result:
             f"{self.method} iterations, {self.times.get('total', 0.0):.3g} s>"
         )
 
+    def _repr_html_(self) -> str:
+        from sparselp.notebook import page, table
+
+        if self.status is Status.INFEASIBLE or self.status is Status.UNBOUNDED:
+            if self.ray is None:
+                return page(self.message)
+            if self.status is Status.INFEASIBLE:
+                return page(self.message, table("Row", self.row_names, {"Ray": self.ray}))
+            cols = {"Value": self.x, "Ray": self.ray}
+            return page(self.message, table("Column", self.col_names, cols))
+        cols = {"Value": self.x, "Reduced cost": self.col_dual}
+        rows = {"Activity": self.row_activity, "Price": self.row_dual}
+        tables = table("Column", self.col_names, cols), table("Row", self.row_names, rows)
+        return page(repr(self)[1:-1], *tables)
+
 
 def _by_name(values: Vector, names: list[str] | None, prefix: str) -> dict[str, float]:
     keys = names or [f"{prefix}{index}" for index in range(values.size)]

@@ -6,7 +6,6 @@ import argparse
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-import sparselp
 from sparselp.formats.draft import Draft
 from sparselp.problem import Problem
 from sparselp.result import Result, Status
@@ -25,19 +24,25 @@ def reports(
     """Each gets the time limit anew."""
     optimal_vertex = result.status is Status.OPTIMAL and result.basis is not None
     if args.ranging and optimal_vertex:
-        yield _report("ranging", sparselp.ranging(problem, result))
+        from sparselp.analysis.ranging import ranging
+
+        yield _report("ranging", ranging(problem, result))
     elif args.ranging:
         text = "No ranging: that takes an optimal vertex."
         yield Report("ranging", text, None, settled=result.status is not Status.OPTIMAL)
 
     if args.conflict and result.status is Status.INFEASIBLE:
-        conflict = sparselp.conflict(problem, time_limit=args.time_limit)
-        yield _report("conflict", conflict, settled=conflict.irreducible)
+        from sparselp.analysis.conflict import conflict
+
+        found = conflict(problem, time_limit=args.time_limit)
+        yield _report("conflict", found, settled=found.irreducible)
     elif args.conflict:
         yield Report("conflict", f"No conflict: the status is {result.status}.", None)
 
     if args.exact and optimal_vertex:
-        certificate = sparselp.certify(
+        from sparselp.analysis.certify import certify
+
+        certificate = certify(
             problem, result.basis, source=decimals, improve=True, time_limit=args.time_limit
         )
         yield _report("exact", certificate, settled=certificate.proven)

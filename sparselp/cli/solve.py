@@ -10,7 +10,6 @@ from dataclasses import fields, replace
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
-import sparselp
 from sparselp.cli import followups
 from sparselp.cli.console import INTERRUPTED, PROVEN, UNPROVEN, show, show_facts, show_json, tell
 from sparselp.cli.files import (
@@ -21,9 +20,12 @@ from sparselp.cli.files import (
     require_writable,
 )
 from sparselp.cli.launcher import launched
+from sparselp.cli.values import SMALL, value_tables
 from sparselp.formats import read_basis, read_exact, write_basis, write_solution
 from sparselp.formats.solution import STYLES
+from sparselp.methods import settings_named
 from sparselp.options import LINEAR_SOLVERS, METHODS, MethodSettings, Options, require_choice
+from sparselp.pipeline.solve import solve
 from sparselp.problem import Problem
 from sparselp.result import Result, Status
 
@@ -66,7 +68,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one JSON object")
-    add("--log", action=switch, default=True, help="the iteration table, on standard error")
+    add("--log", action=switch, default=True, help="the iteration table, and a small LP's values")
     add("--quiet", action="store_false", dest="log", help="the same as --no-log")
     add("--solution", metavar="OUT", help="write the solution")
     add("--solution-format", choices=STYLES, default=STYLES[0], help="default: %(default)s")
@@ -96,7 +98,7 @@ def run(args: argparse.Namespace) -> int:
         options["basis"] = read_basis(problem, args.basis)
     read_seconds = perf_counter() - start
 
-    result = sparselp.solve(problem, **options)
+    result = solve(problem, **options)
     result = replace(result, times={"read": read_seconds} | result.times)
     record = _record(problem, result, problem.shape[1], problem.A.nnz)
     status = PROVEN if result.status.proven else UNPROVEN
@@ -109,6 +111,9 @@ def run(args: argparse.Namespace) -> int:
                 show_facts(_in_words(result))
         if result.status is Status.INTERRUPTED:
             return INTERRUPTED
+        is_wanted = args.log and not args.json and max(problem.shape) <= SMALL
+        if is_wanted and result.status is Status.OPTIMAL:
+            show("\n" + "\n\n".join(value_tables(problem, result, args.tol)))
         for report in followups.reports(args, problem, result, decimals):
             record[report.key] = report.record
             status = status if report.settled else UNPROVEN
@@ -180,9 +185,8 @@ def _options(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def _method_settings(method: str, settings: list[str]) -> MethodSettings:
-    if method.title() not in sparselp.__all__:
+    if (kind := settings_named(method)) is None:
         raise ValueError(f"--set needs a method with settings of its own, and {method} has none")
-    kind = getattr(sparselp, method.title())
     values = {}
     for setting in settings:
         key, _, text = setting.partition("=")

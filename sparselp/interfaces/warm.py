@@ -51,7 +51,7 @@ def solve_again(
     allowed, result = _allows_warm_start(options), None
     if allowed and last is not None and last.cols:
         patience = PATIENCE_PIVOTS + int(PATIENCE_PER_ROW * len(rows))
-        warm = {"basis": last.fitted(rows, cols), "max_iterations": patience}
+        warm: dict[str, Any] = {"basis": last.fitted(rows, cols), "max_iterations": patience}
         result = solve(problem, **options | warm)
         if result.status in (Status.ITERATION_LIMIT, Status.INACCURATE):
             if options.get("time_limit") is not None:
@@ -60,7 +60,8 @@ def solve_again(
             result = None
     if result is None:
         wants_vertex = allowed and (last is not None or len(rows) <= VERTEX_ROWS)
-        result = solve(problem, **{"crossover": wants_vertex or None} | options)
+        options = {"crossover": wants_vertex or None} | options
+        result = solve(problem, **options)
     if result.basis is None or result.status is not Status.OPTIMAL:
         return result, last or LastBasis({}, {})
     return result, LastBasis(

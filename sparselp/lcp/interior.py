@@ -18,12 +18,13 @@ from collections.abc import Iterator
 import numpy as np
 import scipy.sparse as sp
 
-import sparselp
 from sparselp.arrays import Vector, largest
 from sparselp.lcp.monotone_system import MonotoneSystem
 from sparselp.lcp.problem import LCP, Result, Status
 from sparselp.monitor import Monitor, Stopped
 from sparselp.options import Options
+from sparselp.pipeline.solve import solve
+from sparselp.problem import Problem
 
 TO_BOUNDARY = 0.995
 SCALING_PASSES = 5
@@ -114,9 +115,9 @@ def _symmetric_scale(M: sp.csc_array) -> Vector:
 def _farkas_ray(lcp: LCP, options: Options, monitor: Monitor) -> Vector | None:
     """y >= 0 with Mᵀy <= 0 and q·y < 0, if there is one."""
     monitor.check()
-    feasibility = sparselp.Problem(0 * lcp.q, lcp.M, -lcp.q / largest(lcp.q), np.inf)
+    feasibility = Problem(0 * lcp.q, lcp.M, -lcp.q / largest(lcp.q), np.inf)
     time_limit = max(monitor.seconds_left, 0.0)
-    result = sparselp.solve(feasibility, time_limit=time_limit, threads=options.threads)
+    result = solve(feasibility, time_limit=time_limit, threads=options.threads)
     if result.status.stopped:
         raise Stopped(result.status)
-    return result.ray if result.status is sparselp.Status.INFEASIBLE else None
+    return result.ray if result.status == "infeasible" else None

@@ -1,6 +1,7 @@
 """The methods. They never import each other, and ``context.py`` states their contract."""
 
 from sparselp.methods.context import Method
+from sparselp.options import MethodSettings
 
 
 def method_named(name: str) -> Method:
@@ -23,3 +24,21 @@ def method_named(name: str) -> Method:
         case _:
             raise ValueError(f"unknown method {name!r}")
     return run
+
+
+def settings_named(name: str) -> type[MethodSettings] | None:
+    """The class of a method's own settings, if it has any."""
+    match name:
+        case "karmarkar":
+            from sparselp.methods.karmarkar.settings import Karmarkar
+
+            return Karmarkar
+        case "gravitational":
+            from sparselp.methods.gravitational.settings import Gravitational
+
+            return Gravitational
+        case "ellipsoid":
+            from sparselp.methods.ellipsoid.settings import Ellipsoid
+
+            return Ellipsoid
+    return None

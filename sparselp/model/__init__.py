@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from threading import Lock
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import scipy.sparse as sp
@@ -20,6 +20,7 @@ from sparselp.model.axis import Axis
 from sparselp.model.entries import Entries
 from sparselp.model.resolve import Resolver
 from sparselp.model.warm import Warm
+from sparselp.options import Keywords
 from sparselp.problem import Problem, _offset, derived, rechecked
 from sparselp.result import Basis, Result
 
@@ -152,10 +153,10 @@ class Model:
         with self._exclusive:
             return self._current().replace()
 
-    def solve(self, **options: Any) -> Result:
+    def solve(self, **options: Unpack[Keywords]) -> Result:
         """As ``sparselp.solve``, but from the last basis, and ending at a vertex."""
         with self._exclusive:
-            return self._resolver.solve(self._current(), options)
+            return self._resolver.solve(self._current(), dict(options))
 
     def basic_variables(self) -> IndexVector:
         """In ascending order. Column j is variable j, and row i's activity is ``cols + i``."""

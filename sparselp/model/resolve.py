@@ -101,7 +101,8 @@ class Resolver:
 
     def _afresh(self, problem: Problem, keywords: dict[str, Any]) -> Result:
         vertex = keywords.get("crossover") is None or keywords["crossover"]
-        result = solve(problem, **keywords | {"crossover": vertex, "basis": None})
+        keywords = keywords | {"crossover": vertex, "basis": None}
+        result = solve(problem, **keywords)
         self._has_solved = True
         work = result.counts.get("work", 0)
         self._fresh_work = work if result.status.proven else max(work, self._fresh_work)

@@ -5,13 +5,13 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
 from sparselp.linalg.threads import serial_blas
 from sparselp.monitor import Monitor, Stopped
-from sparselp.options import Options
+from sparselp.options import Keywords, Options
 from sparselp.outcome import Outcome
 from sparselp.pipeline.attempt import Attempt
 from sparselp.pipeline.running import NEWTON_METHODS
@@ -31,13 +31,43 @@ SUMMARIES = {
 }
 
 
-def solve(problem: Problem, **options: Any) -> Result:
+def solve(problem: Problem, **options: Unpack[Keywords]) -> Result:
     """Solve a linear program.
 
-    The options are ``method``, ``linear_solver``, ``presolve``, ``crossover``, ``tol``,
-    ``time_limit``, ``max_iterations``, ``threads``, ``callback``, ``log``, ``basis`` and
-    ``start``; docs/api.md describes them. ``optimal``, ``infeasible`` and ``unbounded`` are said
-    only after the point or ray has been checked on ``problem`` itself.
+    ``optimal``, ``infeasible`` and ``unbounded`` are said only after the point or ray has been
+    checked on ``problem`` itself. A limit, the callback or Ctrl-C returns the best point so far.
+    An unknown option or value raises a ValueError that lists the valid ones.
+
+    Options, with their defaults:
+
+    method="auto"
+        "primal-dual", "simplex", "pdhg", "karmarkar", "gravitational", "ellipsoid",
+        "feasible-direction", or settings such as ``Karmarkar(step="ratio")``. "auto" chooses
+        among the first three, and ``Result.method`` says which one found the answer.
+    linear_solver="auto"
+        "ldl", "cholmod", "cg" or "amg", for the primal-dual method and Karmarkar's.
+    presolve=True
+        Shrink the LP first.
+    crossover=None
+        True returns a vertex and its basis. False leaves the method's point as it is. None moves
+        it onto the optimal face, and to a vertex only if that is needed.
+    tol=1e-8
+        The largest relative error that a proven status allows.
+    time_limit=None
+        In seconds.
+    max_iterations=None
+        In iterations of the method. With this, "auto" starts with the primal-dual method alone.
+    threads=None
+        By default, all the processors that the process may use.
+    callback=None
+        Called with each ``Iteration``. A true return stops the solve. With this too, "auto" starts
+        with the primal-dual method alone.
+    log=False
+        Print the choices made and the iteration table on standard error.
+    basis=None
+        An earlier result's ``basis``, from which the simplex method starts.
+    start=None
+        An earlier ``Result``, from which PDHG starts.
     """
     settings = Options.from_keywords(options)
     problem = rechecked(problem)

@@ -15,7 +15,8 @@ from importlib import import_module
 from time import perf_counter
 from typing import Any
 
-import sparselp
+from sparselp import __version__
+from sparselp.methods import settings_named
 from sparselp.options import METHODS, Options, require_choice
 from sparselp.outcome import Outcome
 from sparselp.pipeline.solve import solve
@@ -62,7 +63,7 @@ class Contestant:
 
     def version(self) -> str:
         """The solver's release. An absent one raises ``ImportError``."""
-        return peers.version(self.name) if self.is_peer else f"sparselp {sparselp.__version__}"
+        return peers.version(self.name) if self.is_peer else f"sparselp {__version__}"
 
     def solve(self, problem: Problem, time_limit: float, threads: int) -> peers.Answer:
         limits: dict[str, Any] = {"time_limit": time_limit, "threads": threads}
@@ -82,9 +83,8 @@ class Contestant:
         """Keys that ``solve`` does not know go to the method's own settings, if it has any."""
         common = [option.name for option in fields(Options)]
         own = {key: value for key, value in self.options.items() if key not in common}
-        if not own or self.name.title() not in sparselp.__all__:
+        if not own or (settings := settings_named(self.name)) is None:
             return {"method": self.name, **self.options}
-        settings = getattr(sparselp, self.name.title())
         for key in own:
             require_choice("option", key, [*common, *(item.name for item in fields(settings))])
         shared = {key: value for key, value in self.options.items() if key in common}

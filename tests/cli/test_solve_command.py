@@ -113,7 +113,7 @@ def test_plot(command):
 
 def test_ctrl_c_keeps_the_best_point(command, monkeypatch):
     interrupted = partial(sparselp.solve, callback=lambda _: signal.raise_signal(signal.SIGINT))
-    monkeypatch.setattr(sparselp, "solve", interrupted)
+    monkeypatch.setattr("sparselp.cli.solve.solve", interrupted)
     ran = command("solve good.mps --method primal-dual --json --solution a.sol")
     assert (ran.status, ran.json["status"]) == (130, "interrupted")
     assert "brazil_house" in Path("a.sol").read_text()
@@ -132,3 +132,20 @@ def test_a_small_solve_imports_nothing_heavy(command):
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     heavy = {"highspy", "pyamg", "matplotlib", "tqdm", "scipy.optimize", "scipy.stats"}
     assert heavy.isdisjoint(done.stdout.split())
+
+
+@pytest.mark.parametrize("flags", ["", "--method primal-dual"])
+def test_a_small_lp_shows_its_values_and_prices(flags, command):
+    Path("shop.lp").write_text(
+        "max\n 3 x + 5 y + z\nst\n a: x <= 4\n b: 2 y <= 12\n c: 3 x + 2 y + 2 z <= 18\nend\n"
+    )
+    _, variables, rows = command(f"solve shop.lp {flags}").out.split("\n\n")
+    assert variables.split()[3:] == ["x", "2", "y", "6"]
+    assert rows.split()[4:] == ["b", "12", "1.5", "c", "18", "1"]
+
+
+def test_values_are_left_out_where_they_would_be_in_the_way(command):
+    sparselp.write(sparselp.gallery.staircase(200), "large.mps")
+    for arguments in ("good.mps --quiet", "good.mps --json", "infeasible.lp", "large.mps"):
+        ran = command(f"solve {arguments}")
+        assert (ran.status, "\n\n" in ran.out) == (0, False)

@@ -115,7 +115,9 @@ class Directions:
         scaling = self._projector.scaling
         radius = self._x / scaling**2
         is_barrier = scaling is self._x
-        return radius, self._barrier if is_barrier else self._projector.descent(radius.copy(), "line")
+        return radius, self._barrier if is_barrier else self._projector.descent(
+            radius.copy(), "line"
+        )
 
 
 def _without_known_part(

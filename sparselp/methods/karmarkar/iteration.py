@@ -157,7 +157,9 @@ class Iterate:
             return Step(self.point, multipliers, length=0.0, fall=0.0, faults=(True, math.inf))
         moved, leak = self._repaired(Point(self.form, x, factors), tolerance)
         left = self.dual.gap(moved.x) if self._rule is None else moved.objective - self.bound
-        fall = rho * float(np.log(np.divide(gap, left))) + moved.sum_of_logs - self.point.sum_of_logs
+        fall = (
+            rho * float(np.log(np.divide(gap, left))) + moved.sum_of_logs - self.point.sum_of_logs
+        )
         return Step(moved, multipliers, length, fall, (not fall > LEAST_FALL * alpha, leak))
 
     def _raise_bound(self, directions: Directions) -> None:

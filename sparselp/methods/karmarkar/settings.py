@@ -66,7 +66,11 @@ class Karmarkar(MethodSettings):
 
     @property
     def chosen_weight(self) -> float:
-        usual = DUAL_BOUND_WEIGHT if self.step in ("subspace", "potential") and self.bound == "dual" else 1.0
+        usual = (
+            DUAL_BOUND_WEIGHT
+            if self.step in ("subspace", "potential") and self.bound == "dual"
+            else 1.0
+        )
         return usual if self.weight is None else self.weight
 
 
