@@ -9,7 +9,7 @@ from pathlib import Path
 
 from sparselp.options import require_choice
 
-SETS = ("netlib", "infeasible", "kennington", "large")
+SETS = ("netlib", "infeasible", "kennington", "large", "hard")
 SUFFIXES = (".mps.gz", ".mps", ".mps.bz2", ".mps.xz")
 
 
@@ -24,7 +24,7 @@ class Instance:
     bytes: int
     sha256: str
     url: str
-    optimum: float | None = None  # None if the LP is infeasible
+    optimum: float | None = None  # None if the LP is infeasible, or no reference is known
     exact: bool = False  # whether the optimum was found in rational arithmetic
 
 

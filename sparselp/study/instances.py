@@ -99,9 +99,8 @@ def _benchmark(collection: str, name: str) -> ModelFile:
     reference = f"{collection}/{name}"
     path = datasets.instance_path(reference)
     optimum = datasets.load_index(collection)[name].optimum
-    return ModelFile(
-        reference, path.absolute(), "infeasible" if optimum is None else float(optimum)
-    )
+    status = "infeasible" if collection == "infeasible" else "optimal"
+    return ModelFile(reference, path.absolute(), status if optimum is None else float(optimum))
 
 
 def _sizes(text: str) -> list[int]:
