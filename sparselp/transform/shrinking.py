@@ -9,6 +9,7 @@ from sparselp.monitor import Monitor
 from sparselp.outcome import Outcome
 from sparselp.problem import Problem
 from sparselp.transform.cancellation import cancel
+from sparselp.transform.centring import centre
 from sparselp.transform.folding import fold
 from sparselp.transform.presolve import Presolve
 from sparselp.transform.scaling import Scaling
@@ -24,17 +25,19 @@ class Transform(Protocol):
 
 
 def shrink(scaling: Scaling, monitor: Monitor, for_a_factor: bool) -> Shrinking | None:
-    """Fold the LP behind a scaling, and cancel nonzeros if it is to be factored."""
+    """Fold the LP behind a scaling, and if it is to be factored, centre it and cancel nonzeros."""
     lp, steps = scaling.problem, list[Transform]()
-    if lp.A.data.size < LEAST_NONZEROS:
-        return None
-    if folding := fold(scaling.original, monitor):
+    is_large = lp.A.data.size >= LEAST_NONZEROS
+    if folding := fold(scaling.original, monitor) if is_large else None:
         reduction = Presolve(folding.problem, monitor)
         steps += [folding] if reduction.verdict else [folding, reduction]
         steps.append(Scaling(steps[-1].problem))
         lp = steps[-1].problem
+    if for_a_factor and (centring := centre(lp)):
+        steps.append(centring)
+        lp = centring.problem
     # After the scaling, so that the method starts from the same point as it would have.
-    while for_a_factor and (cancellation := cancel(lp, monitor)):
+    while for_a_factor and is_large and (cancellation := cancel(lp, monitor)):
         steps.append(cancellation)
         lp = cancellation.problem
     return Shrinking(steps, scaling if folding else None) if steps else None
