@@ -73,7 +73,7 @@ def test_a_row_with_only_dense_columns_is_pivoted_after_them():
 def test_a_factor_that_cannot_fit_is_refused_with_the_figures(monkeypatch):
     monkeypatch.setattr(memory, "ALWAYS_AVAILABLE", 0)
     monkeypatch.setattr(memory, "available_bytes", lambda: 2000)
-    result = sparselp.solve(gallery.grid_flow(12, 2), linear_solver="ldl")
+    result = sparselp.solve(gallery.grid_flow(12, 2), method="primal-dual", linear_solver="ldl")
     assert result.status == "inaccurate"
     assert "nonzeros and needs" in result.message
     assert "0.002 MB" in result.message
@@ -94,7 +94,7 @@ def test_a_missing_cholmod_is_one_clear_error(monkeypatch):
     problem = gallery.transport(4)
     with pytest.raises(ImportError, match=r"\[cholmod\]"):
         sparselp.solve(problem, linear_solver="cholmod")
-    assert sparselp.solve(problem).linear_solver == "ldl"
+    assert sparselp.solve(problem, method="primal-dual").linear_solver == "ldl"
 
 
 class CholmodError(Exception):
@@ -240,3 +240,14 @@ def test_the_predicted_work_is_about_what_is_spent():
     for _ in range(planning.SOLVES_PER_ITERATION):
         system.solve(np.ones(4000), np.ones(1000), np.inf)
     assert monitor.work - before == pytest.approx(system.iteration_work, rel=0.3)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_a_wide_matrix_is_assembled_exactly(threads):
+    A, monitor, rng = sparse_matrix(40, 5000, 7), Monitor(), np.random.default_rng(4)
+    system = DirectSystem(chosen(A), threads, monitor)
+    for _ in range(2):
+        weights, g = rng.uniform(0.1, 10, 5000), rng.normal(size=40)
+        system.update(weights)
+        dy = system.solve(np.zeros(5000), g, np.inf)[1]
+        np.testing.assert_allclose(A @ (weights * (A.T @ dy)), g, atol=1e-12)

@@ -41,6 +41,8 @@ DENSE_ATTEMPT_BUDGET = 8.0
 DISSECTION_BUDGET = 5.0
 # A less stable plan must be clearly cheaper. Normal equations are the most stable form.
 REQUIRED_GAIN = 0.65
+# A form this many times the size of the dual's would only eliminate the same rows, slowly.
+TALL = 5
 HANDICAPS = {"normal equations": 1.0, "augmented system": np.inf}
 # An attempt that costs this much is worth a thread of its own.
 THREADED_ATTEMPT = 4e8
@@ -196,6 +198,8 @@ def _attempt_order(form: Form) -> float:
 
 
 def _may_pay(form: Form, best: Plan, budget: float) -> bool:
+    if best.form.name.endswith("dual") and form.size > TALL * best.form.size:
+        return False
     return (
         _attempt_cost(form) < budget * _weighted_cost(best)
         and PRODUCT_COST * form.products < best.cost

@@ -6,11 +6,7 @@ from sparselp.linalg.direct.graph cimport Form
 from sparselp.linalg.team cimport Team
 
 cdef enum Stage:
-    WEIGH, ASSEMBLE, CONDENSE_ELIMINATED, CONDENSE_KEPT, EXPAND, RESIDUAL, PUBLISH
-
-# The entries of an eliminated node's column of W_ke that lie below a given one.
-cdef struct Tail:
-    Index begin, end
+    WEIGH, CONDENSE_ELIMINATED, CONDENSE_KEPT, EXPAND, RESIDUAL, PUBLISH
 
 # The largest entries of a residual, among the columns of A and among its rows.
 cdef struct Errors:
@@ -37,15 +33,10 @@ cdef class Reduction:
     cdef Offset* row_split
     cdef Index* row_index
     cdef double* row_value
-    cdef Tail* tails
-    cdef Offset* lower_start
-    cdef Index* lower_rows
-    cdef double* columns
 
-    cdef Index parts, assembly_parts
+    cdef Index parts
     cdef Index* eliminated_cut
     cdef Index* kept_cut
-    cdef Index* assembly_cut
     cdef Errors* errors
 
     cdef Stage stage
@@ -59,18 +50,19 @@ cdef class Reduction:
     cdef int _divide(self, Form form) except -1
 
     cdef void weigh(self, const double* weights) noexcept nogil
-    cdef void assemble(self, double* values) noexcept nogil
     cdef void condense(self, const double* f, const double* g, double* v) noexcept nogil
     cdef void expand(self, const double* f, const double* g, double* v) noexcept nogil
     cdef Errors residual(self, const double* f, const double* g, double* v, double* out) noexcept nogil
     cdef void publish(self, double* v, double* out) noexcept nogil
 
     cdef void _run(self, Stage stage, const double* f, const double* g, double* v, double* out) noexcept nogil
-    cdef void _do(self, Index part, Index member) noexcept nogil
+    cdef void _do(self, Index part) noexcept nogil
     cdef double _given(self, Index position) noexcept nogil
     cdef void _weigh(self, Index part) noexcept nogil
-    cdef void _assemble(self, Index i, double* column) noexcept nogil
     cdef void _condense_eliminated(self, Index begin, Index end) noexcept nogil
     cdef void _expand(self, Index begin, Index end) noexcept nogil
     cdef void _expand_row(self, Index e, double known) noexcept nogil
     cdef Errors _residual(self, Index begin, Index end) noexcept nogil
+
+
+cdef Index* even_cuts(Arena arena, Offset* effort, Index count, Index parts) except NULL

@@ -1,5 +1,5 @@
 # cython: boundscheck=False
-"""Fill K for a form of W (see ``graph``), and carry vectors between the two.
+"""Carry vectors between W and the K of one of its forms (see ``graph``).
 
 Here W's nodes have new positions: the eliminated ones, then the kept ones in K's order, then the
 slacks. So the middle of a vector of W is a vector of K. Every loop gathers, and no sum is split
@@ -9,10 +9,9 @@ among threads, so their number changes no result.
 import cython
 from cython.cimports.libc.math import fabs
 from cython.cimports.sparselp.cdefs import DoublePointer, Index, IndexPointer, Offset, OffsetPointer
-from cython.cimports.sparselp.linalg.arena import Arena, prefetch
+from cython.cimports.sparselp.linalg.arena import Arena
 from cython.cimports.sparselp.linalg.direct.graph import ELIMINATED, SLACK, Form, Graph
 from cython.cimports.sparselp.linalg.direct.reduction import (
-    ASSEMBLE,
     CONDENSE_ELIMINATED,
     CONDENSE_KEPT,
     EXPAND,
@@ -21,32 +20,24 @@ from cython.cimports.sparselp.linalg.direct.reduction import (
     WEIGH,
     Errors,
     Stage,
-    Tail,
 )
 
 from sparselp.arrays import IndexVector
 from sparselp.linalg.team import team_of
 
-# K's diagonal grows by this share, just above its rounding, so that a pivot is never pure noise.
-# A row's share also counts what the kept columns that are pivoted after it would have added.
-REGULARISATION = cython.declare(cython.double, 1e-15)
-# An equality row with only kept columns has nothing else to pivot on, and needs more.
-BARE_ROW_REGULARISATION = cython.declare(cython.double, 1e-13)
 ROUNDING = cython.declare(cython.double, 1e-14)
-# A thread is worth having for this many entries or products.
+# A thread is worth having for this many entries.
 SMALLEST_SHARE = cython.declare(cython.double, 12_000)
 # What starting a loop costs, in entries.
 VISIT = cython.declare(Index, 4)
-# How many links ahead the assembly asks for memory.
-AHEAD = cython.declare(Index, 8)
 
 
 class Reduction:
-    """``kept`` lists the kept nodes in their order of elimination; ``lower`` is K's pattern.
+    """``kept`` lists the kept nodes in their order of elimination.
 
     W_ke is held by columns (``link_*``), with sorted rows. W's kept rows are held too (``row_*``):
-    up to the split their entries are those of W_ke, and each has its ``Tail``. ``diagonal`` is W's
-    for a kept node, and its inverse for any other, once the slacks are folded into their rows.
+    up to the split their entries are those of W_ke. ``diagonal`` is W's for a kept node, and its
+    inverse for any other, once the slacks are folded into their rows.
 
     ``damping`` is added to the pivot of each row. An eliminated row then misses its equation by
     that many times its dy, while for a kept row refinement can make up the difference.
@@ -54,13 +45,9 @@ class Reduction:
     A right-hand side is the f and g of the Newton system. Null pointers stand for zero.
     """
 
-    def __init__(
-        self, form: Form, kept: IndexVector, lower: tuple[IndexVector, IndexVector], threads: int
-    ) -> None:
+    def __init__(self, form: Form, kept: IndexVector, threads: int) -> None:
         self.arena, self.team = Arena(), team_of(threads)
         self.cols, self.size, self.kept = form.graph.cols, form.graph.size, form.size
-        self.lower_start = self.arena.hold_offsets(lower[0])
-        self.lower_rows = self.arena.hold_indices(lower[1])
         self.diagonal = self.arena.doubles(self.size)
         self.eliminated, self.slacks, self.damping = 0, 0, 0.0
         self._number(form, self.arena.hold_indices(kept))
@@ -107,8 +94,6 @@ class Reduction:
             self.arena.offsets(self.kept + 1),
             self.arena.offsets(self.kept),
         )
-        size: Offset = (entries + AHEAD) * cython.sizeof(Tail)
-        self.tails = cython.cast(cython.pointer[Tail], self.arena.take(size))
         i: Index
         k: Offset
         with cython.nogil:
@@ -123,15 +108,11 @@ class Reduction:
                         self.link_row[ends[e]], self.link_value[ends[e]] = i, graph.value[k]
                         ends[e] += 1
                         self.row_index[split], self.row_value[split] = e, graph.value[k]
-                        self.tails[split].begin = ends[e]
                         split += 1
                     else:
                         last -= 1
                         self.row_index[last], self.row_value[last] = e, graph.value[k]
                 self.row_split[i] = split
-            for i in range(self.kept):
-                for k in range(self.row_start[i], self.row_split[i]):
-                    self.tails[k].end = ends[self.row_index[k]]
         return 0
 
     def _divide(self, form: Form) -> cython.int:
@@ -139,35 +120,21 @@ class Reduction:
         threads: cython.double = self.team.size
         entries: cython.double = form.graph.entries + self.size
         self.parts = cython.cast(Index, max(1.0, min(threads, entries / SMALLEST_SHARE)))
-        shares: cython.double = min(threads, (form.products + entries) / SMALLEST_SHARE)
-        self.assembly_parts = cython.cast(Index, 4 * shares if shares >= 2 else 1)
-        members: Offset = self.team.size if self.assembly_parts > 1 else 1
-        self.columns = self.arena.doubles(members * (self.kept + 8))
         size: Offset = self.parts * cython.sizeof(Errors)
         self.errors = cython.cast(cython.pointer[Errors], self.arena.take(size))
         scratch: Arena = Arena()
         effort: OffsetPointer = scratch.offsets(max(self.kept, self.eliminated))
         i: Index
-        k: Offset
         for i in range(self.eliminated):
             effort[i] = VISIT + self.link_start[i + 1] - self.link_start[i]
-        self.eliminated_cut = _cuts(self.arena, effort, self.eliminated, self.parts)
+        self.eliminated_cut = even_cuts(self.arena, effort, self.eliminated, self.parts)
         for i in range(self.kept):
             effort[i] = VISIT + self.row_start[i + 1] - self.row_start[i]
-        self.kept_cut = _cuts(self.arena, effort, self.kept, self.parts)
-        for i in range(self.kept if self.assembly_parts > 1 else 0):
-            effort[i] += self.lower_start[i + 1] - self.lower_start[i]
-            for k in range(self.row_start[i], self.row_split[i]):
-                effort[i] += VISIT + self.tails[k].end - self.tails[k].begin
-        self.assembly_cut = _cuts(self.arena, effort, self.kept, self.assembly_parts)
+        self.kept_cut = even_cuts(self.arena, effort, self.kept, self.parts)
         return 0
 
     def weigh(self, weights: cython.p_const_double) -> None:
         self._run(WEIGH, weights, cython.NULL, cython.NULL, cython.NULL)
-
-    def assemble(self, values: DoublePointer) -> None:
-        """Write the values of K's lower triangle."""
-        self._run(ASSEMBLE, cython.NULL, cython.NULL, cython.NULL, values)
 
     def condense(
         self, f: cython.p_const_double, g: cython.p_const_double, v: DoublePointer
@@ -212,16 +179,12 @@ class Reduction:
         out: DoublePointer,
     ) -> None:
         self.stage, self.f, self.g, self.v, self.out = stage, f, g, v, out
-        parts: Index = self.assembly_parts if stage == ASSEMBLE else self.parts
-        self.team.run(_do_part, cython.cast(cython.p_void, self), parts)
+        self.team.run(_do_part, cython.cast(cython.p_void, self), self.parts)
 
-    def _do(self, part: Index, member: Index) -> None:
+    def _do(self, part: Index) -> None:
         i: Index
         if self.stage == WEIGH:
             self._weigh(part)
-        elif self.stage == ASSEMBLE:
-            for i in range(self.assembly_cut[part], self.assembly_cut[part + 1]):
-                self._assemble(i, self.columns + cython.cast(Offset, member) * (self.kept + 8))
         elif self.stage == CONDENSE_ELIMINATED:
             self._condense_eliminated(self.eliminated_cut[part], self.eliminated_cut[part + 1])
         elif self.stage == CONDENSE_KEPT:
@@ -263,36 +226,6 @@ class Reduction:
             if self.node[j] < self.cols:
                 self.diagonal[j] = -1 / weights[self.node[j]]
 
-    def _assemble(self, i: Index, column: DoublePointer) -> None:
-        link_row: IndexPointer = self.link_row
-        link_value: DoublePointer = self.link_value
-        own: Index = self.eliminated + i
-        pivot: cython.double = self.diagonal[own]
-        k: Offset
-        q: Offset
-        for k in range(self.row_start[i], self.row_split[i]):
-            prefetch(link_row + self.tails[k + AHEAD].begin)
-            prefetch(link_value + self.tails[k + AHEAD].begin)
-            factor: cython.double = self.row_value[k] * self.diagonal[self.row_index[k]]
-            pivot -= factor * self.row_value[k]
-            for q in range(self.tails[k].begin, self.tails[k].end):
-                column[link_row[q]] -= factor * link_value[q]
-        coupled: cython.double = 0.0
-        for k in range(self.row_split[i], self.row_start[i + 1]):
-            if self.row_index[k] > own:
-                column[self.row_index[k] - self.eliminated] = self.row_value[k]
-                if self.node[own] >= self.cols:
-                    coupled -= (
-                        self.row_value[k] * self.row_value[k] / self.diagonal[self.row_index[k]]
-                    )
-        column[i] = pivot + (REGULARISATION if pivot else BARE_ROW_REGULARISATION) * (
-            pivot + coupled
-        )
-        column[i] += self.damping if self.node[own] >= self.cols else 0.0
-        for k in range(self.lower_start[i], self.lower_start[i + 1]):
-            self.out[k] = column[self.lower_rows[k]]
-            column[self.lower_rows[k]] = 0.0
-
     def _condense_eliminated(self, begin: Index, end: Index) -> None:
         first_slack: Index = self.eliminated + self.kept
         e: Index
@@ -301,11 +234,9 @@ class Reduction:
             total: cython.double = self._given(e)
             if self.slacks:
                 for k in range(self.slack_start[e], self.slack_start[e + 1]):
-                    move: cython.double = self.diagonal[first_slack + k] * self._given(
-                        first_slack + k
-                    )
-                    self.v[first_slack + k] = move
-                    total -= self.slack_value[k] * move
+                    slack: Index = first_slack + k
+                    self.v[slack] = self.diagonal[slack] * self._given(slack)
+                    total -= self.slack_value[k] * self.v[slack]
             self.v[e] = total * self.diagonal[e]
 
     def _expand(self, begin: Index, end: Index) -> None:
@@ -359,7 +290,7 @@ class Reduction:
 @cython.nogil
 @cython.exceptval(check=False)
 def _do_part(context: cython.p_void, part: Index, member: Index) -> cython.void:
-    cython.cast(Reduction, context)._do(part, member)
+    cython.cast(Reduction, context)._do(part)
 
 
 @cython.cfunc
@@ -390,8 +321,8 @@ def _worse(error: cython.double, other: cython.double) -> cython.double:
     return other if other > error or other != other else error
 
 
-@cython.cfunc
-def _cuts(arena: Arena, effort: OffsetPointer, count: Index, parts: Index) -> IndexPointer:
+def even_cuts(arena: Arena, effort: OffsetPointer, count: Index, parts: Index) -> IndexPointer:
+    """The bounds of so many runs of about equal effort."""
     cut: IndexPointer = arena.indices(parts + 1, count)
     total: Offset = 0
     done: Offset = 0

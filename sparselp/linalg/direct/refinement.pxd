@@ -5,10 +5,12 @@ from sparselp.linalg.arena cimport Arena
 from sparselp.linalg.direct.reduction cimport Errors, Reduction
 from sparselp.linalg.ldl.factor cimport LDL
 
-# How a solve went: its steps of refinement, and its largest error over the one allowed.
+# How a solve went: its steps of refinement, its largest error over the one allowed, and whether
+# the first equation needed those steps.
 cdef struct Verdict:
     Index steps
     double excess
+    bint dual_strained
 
 
 @cython.final
@@ -25,6 +27,7 @@ cdef class RefinedSolver:
     cdef double* triangle
     # The worst errors on this factor, over the sizes of K's right-hand side and of its solution.
     cdef Errors error_by_side, error_by_solution
+    cdef Errors errors
     cdef bint checked
 
     cdef int solve(

@@ -32,7 +32,7 @@ class RefinedSolver:
     def __init__(self, reduction: Reduction, factor: Any) -> None:
         self.arena, self.reduction, self.factor, self.checked = Arena(), reduction, factor, False
         self.ldl = factor if isinstance(factor, LDL) else None
-        self.error_by_side = self.error_by_solution = Errors(0.0, 0.0)
+        self.errors = self.error_by_side = self.error_by_solution = Errors(0.0, 0.0)
         # Pages that refinement never reaches cost nothing.
         self.vectors = np.empty((1 + MAX_REFINEMENTS, reduction.size))
         self.solution = self.arena.hold_doubles(self.vectors)
@@ -49,7 +49,7 @@ class RefinedSolver:
     ) -> cython.int:
         """Write dx and then dy to ``out``."""
         v: DoublePointer = self.solution
-        verdict[0] = Verdict(0, 0.0)
+        verdict[0] = Verdict(0, 0.0, False)
         self.reduction.condense(f, g, v)
         side: cython.double = largest(v + self.reduction.eliminated, self.reduction.kept)
         self._substitute(0)
@@ -57,6 +57,7 @@ class RefinedSolver:
         if allowed.primal < INFINITY and not self._accurate(f, g, allowed, side):
             floor: cython.double = WORKING_ACCURACY * largest(f, self.reduction.cols)
             allowed = Errors(max(allowed.dual, floor, 1e-100), max(allowed.primal, 1e-100))
+            verdict.dual_strained = self.errors.dual > allowed.dual
             verdict.steps = self._refine(allowed)
             verdict.excess = largest(self.residual, self.reduction.kept)
         self.reduction.publish(v, out)
@@ -86,6 +87,7 @@ class RefinedSolver:
         ):
             return True
         errors: Errors = self.reduction.residual(f, g, self.solution, self.residual)
+        self.errors = errors
         if side > 0 and size > 0:
             # Rounding was counted as no error, and is added back.
             seen = Errors(errors.dual + 1e-14 * side, errors.primal + 1e-14 * side)

@@ -5,7 +5,7 @@
   good once refinement costs more than is saved.
 * A plan with a cheap but risky order changes to its safer one on the same terms.
 * Where K holds columns, a tight row adds a huge term to it, whose rounding swamps the rest. So once
-  the weights span more digits than there are, the rows are damped within their tolerance.
+  the first equation needs refinement, the rows are damped, within their tolerance.
 """
 
 from collections.abc import Callable
@@ -16,6 +16,7 @@ import numpy as np
 from cython.cimports.libc.math import INFINITY
 from cython.cimports.sparselp.cdefs import DoublePointer, Index
 from cython.cimports.sparselp.linalg.arena import data_of
+from cython.cimports.sparselp.linalg.direct.assembly import Assembly
 from cython.cimports.sparselp.linalg.direct.reduction import Errors, Reduction
 from cython.cimports.sparselp.linalg.direct.refinement import RefinedSolver, Verdict, largest
 from cython.cimports.sparselp.linalg.ldl.factor import LDL
@@ -55,7 +56,7 @@ class DirectSystem:
     monitor: Any
     reduction: Reduction
     solver: RefinedSolver
-    values: Any
+    assembly: Assembly
     safer: Any
     single: cython.bint
     # The steps of refinement on this factor, and the steps that its shortcuts are worth.
@@ -63,6 +64,7 @@ class DirectSystem:
     single_worth: cython.double
     order_worth: cython.double
     regret: cython.double
+    holds_columns: cython.bint
     damps: cython.bint
     harmless_damping: cython.double
     assembly_work: cython.double
@@ -77,14 +79,16 @@ class DirectSystem:
         back_end: Callable[[tuple[IndexVector, IndexVector], Vector], Any] | None = None,
     ) -> None:
         self.threads, self.monitor, self.harmless_damping = threads, monitor, INFINITY
-        self.damps = back_end is None and plan.form.dense_columns > 0
+        self.damps = False
+        self.holds_columns = back_end is None and plan.form.dense_columns > 0
         self._follow_plan(plan, back_end)
         self.single = back_end is None and self.single_worth > SINGLE_SAVING
 
     def _follow_plan(self, plan: Plan, back_end: Any) -> None:
         kept = plan.form.kept(plan.ordering.order)
         lower = lower_triangle(*plan.pattern, plan.ordering.order)
-        self.reduction = Reduction(plan.form, kept, lower, self.threads)
+        self.reduction = Reduction(plan.form, kept, self.threads)
+        self.assembly = Assembly(self.reduction, lower, plan.form.products)
         signs = np.empty(self.reduction.kept)
         sign: DoublePointer = cython.cast(DoublePointer, data_of(signs, 8))
         i: Index
@@ -99,7 +103,7 @@ class DirectSystem:
         else:
             self.factor = back_end(lower, signs)
         self.solver = RefinedSolver(self.reduction, self.factor)
-        self.values, self.safer = np.empty(len(lower[1])), plan.safer
+        self.safer = plan.safer
         update_cost, solve_cost, cost = plan.update_cost, plan.solve_cost, plan.cost
         self.solves_per_update = update_cost / solve_cost
         self.iteration_work, self.solve_work = cost / FLOPS_PER_WORK, solve_cost / FLOPS_PER_WORK
@@ -116,7 +120,7 @@ class DirectSystem:
         data: DoublePointer = cython.cast(DoublePointer, data_of(weights, 8, self.reduction.cols))
         self.solver.checked, self.reduction.damping = False, 0.0
         with cython.nogil:
-            if self.harmless_damping < INFINITY:
+            if self.damps and self.harmless_damping < INFINITY:
                 useful: cython.double = DAMPING_RANGE * largest(data, self.reduction.cols)
                 self.reduction.damping = min(self.harmless_damping, useful)
             self.harmless_damping = INFINITY
@@ -124,10 +128,10 @@ class DirectSystem:
 
     def update(self, weights: Vector) -> None:
         self._adapt()
+        affordable: cython.double = self.harmless_damping if self.holds_columns else 0.0
         self.weigh(weights)
-        values: DoublePointer = cython.cast(DoublePointer, data_of(self.values, 8))
         with cython.nogil:
-            self.reduction.assemble(values)
+            self.assembly.fill(affordable)
         self._spend(self.assembly_work)
         self._refactor()
 
@@ -156,7 +160,8 @@ class DirectSystem:
         # A solve that ignores the first equation says nothing of what the next factor needs.
         if allowed.dual < INFINITY:
             self.steps += verdict.steps + MISS * (verdict.excess > 1)
-            if self.damps:
+            self.damps |= verdict.dual_strained and not self.single
+            if self.holds_columns:
                 room: cython.double = DAMPING_SHARE * allowed.primal / largest(out + cols, rows)
                 if room < self.harmless_damping:
                     self.harmless_damping = room
@@ -182,9 +187,9 @@ class DirectSystem:
     def _refactor(self) -> cython.int:
         self.solver.checked, self.steps = False, 0.0
         if self.solver.ldl is None:
-            self.factor.factor(self.values)
+            self.factor.factor(self.assembly.values)
         else:
-            self.solver.ldl.refill(cython.cast(DoublePointer, data_of(self.values, 8)), self.single)
+            self.solver.ldl.refill(self.assembly.value, self.single)
         self.monitor.counts["factorisations"] += 1
         if self.single:
             self.monitor.counts["single_factorisations"] += 1
@@ -195,7 +200,7 @@ class DirectSystem:
     def _solve(
         self, f: DoublePointer, g: DoublePointer, allowed: Errors, out: DoublePointer
     ) -> Verdict:
-        verdict: Verdict = Verdict(0, 0.0)
+        verdict: Verdict = Verdict(0, 0.0, False)
         with cython.nogil:
             self.solver.solve(f, g, allowed, out, cython.address(verdict))
         if verdict.steps:
