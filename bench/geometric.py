@@ -12,7 +12,7 @@ from sparselp import Ellipsoid, Gravitational
 from sparselp.study.datasets import instance_path, load_index
 
 INDEX = load_index("netlib")
-LARGER = ("ship12l", "sctap3", "stocfor2")
+LARGER = ("ship12l", "sctap3", "stocfor2", "pilotnov", "truss")
 # The work grows as the dimension's fourth power, so this keeps the run to a few minutes.
 DIMENSIONS = (50, 100, 150)
 

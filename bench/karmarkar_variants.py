@@ -90,7 +90,7 @@ def draw(placeholder, name):
     by_step.set(title=f"Steps, with a known optimum ({name})", ylabel="potential", xscale="log")
     by_step.xaxis.set_major_formatter("{x:g}")
     for bound in BOUNDS:
-        history = on_netlib(name, "potential", bound, False).history
+        history = on_netlib(name, "subspace", bound, False).history
         gaps = np.array([line.objective - line.bound for line in history])
         curve(by_bound, bound, np.log10(gaps / (1 + abs(optimum(name)))))
     by_bound.set(title=f"Bounds, with the line search ({name})", ylabel="log₁₀ of the relative gap")

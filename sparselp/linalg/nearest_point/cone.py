@@ -29,8 +29,13 @@ MOST_ENTRIES = 12
 class NearestPoint:
     """Call ``aim``, then ``solve``; then read ``weights`` and ``residual``."""
 
-    def __init__(self, generators: sp.sparray, capacity: Vector | None = None) -> None:
-        self.span = Span(generators)
+    def __init__(
+        self,
+        generators: sp.sparray,
+        capacity: Vector | None = None,
+        spend: Callable[[float], object] | None = None,
+    ) -> None:
+        self.span = Span(generators, spend)
         count, dimension = generators.shape
         self.capacity = np.full(count, np.inf) if capacity is None else capacity
         self.weights = np.zeros(count)

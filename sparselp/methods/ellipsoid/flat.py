@@ -26,7 +26,7 @@ class Flat:
 
     def __init__(self, walls: Walls, check: Callable[[], None]) -> None:
         self._walls, self._check = walls, check
-        self._span = Span(walls.normals[walls.equation])
+        self._span = Span(walls.normals[walls.equation], lambda work: check())
         for row in range(self._span.member.size):
             check()
             self._span.add(row)

@@ -35,10 +35,14 @@ LEAST_RADIUS = 1e-14
 FIRST_PENALTY = 10.0
 RAISE = 10.0
 MOST_PENALTY = 1e12
-# A lift of √2 radii makes room for the drop around any feasible point. Twice the radius is high.
-HIGH = 2.0
+# A lift of √2 margins makes room for the drop around any feasible point. Three radii are high.
+HIGH = 3.0
 # A fall takes a few moves for each variable. After this many for each wall, it is trapped.
 MOST_MOVES = 200
+MOST_SLIPS = 20
+# A line of the history covers this share of the moves so far, up to a limit.
+SLICES = 30
+MOST_IN_SLICE = 1000
 
 
 def solve(problem: Problem, context: Context) -> Outcome:
@@ -47,6 +51,7 @@ def solve(problem: Problem, context: Context) -> Outcome:
     rows, cols = problem.shape
     smaller = "primal" if cols < rows else "dual"
     form = FORMS[smaller if settings.side == "auto" else settings.side](problem)
+    context.monitor.check()
     count, dimension = form.walls.normals.shape
     context.monitor.note(f"The drop falls in the {form.side}: dimension {dimension}, {count} walls")
     return Fall(form, settings, context).finish()
@@ -60,38 +65,51 @@ class Fall:
         self._extent = form.walls.extent
         self._weight = float(np.abs(form.walls.cost).sum()) or 1.0
         radius = settings.radius or FIRST_RADIUS * self._extent
-        self.drop = Drop(form.walls, settings.direction, radius, FIRST_PENALTY * self._weight)
+        penalty = FIRST_PENALTY * self._weight
+        self.drop = Drop(form.walls, settings.direction, radius, penalty, context.monitor.spend)
         self._best: Outcome | None = None
         self._best_error = np.inf
-        self._changes = 0
+        self._changes = self._slips = 0
 
     def finish(self) -> Outcome:
+        monitor = self._context.monitor
+        last = monitor.iterations + MOST_MOVES * sum(self.drop.vessel.normals.shape)
         try:
-            for _ in range(MOST_MOVES * sum(self.drop.vessel.normals.shape)):
+            while monitor.iterations < last:
                 if outcome := self.step():
                     return outcome
         except Stopped as stop:
             return self._end(stop.status)
-        except np.linalg.LinAlgError:
-            return self._end(Status.INACCURATE, "the touching walls are too nearly dependent")
         return self._end(Status.INACCURATE, "the drop wanders without coming to rest")
 
     def step(self) -> Outcome | None:
-        """Move once or deal with a halt. Return the outcome when there is one."""
+        """Make a slice of moves, and deal with what ends it. Return the outcome if there is one."""
         drop, monitor = self.drop, self._context.monitor
         monitor.proceed()
-        if not drop.find_direction(monitor.check):
-            return self._halted()
-        distance = drop.move()
-        if distance == np.inf:
-            return self._unhindered()
-        self._record(drop.centre, distance)
+        before = drop.moves
+        try:
+            state = drop.roll(min(1 + before // SLICES, MOST_IN_SLICE, monitor.iterations_left))
+        except np.linalg.LinAlgError:
+            return self._slipped()
+        finally:
+            if drop.moves > before:
+                self._record(drop.centre, drop.moves - before)
+        if state == "falling":
+            return None
+        return self._halted() if state == "at rest" else self._unhindered()
+
+    def _slipped(self) -> Outcome | None:
+        """The touching walls have become dependent, so the drop starts afresh from where it is."""
+        self._slips += 1
+        if self._slips > MOST_SLIPS:
+            return self._end(Status.INACCURATE, "the touching walls are too nearly dependent")
+        self.drop.release(self.drop.radius)
         return None
 
     def _halted(self) -> Outcome | None:
         drop = self.drop
         self._context.monitor.counts["halts"] += 1
-        self._record(foot := drop.foot(), 0.0)
+        self._record(foot := drop.foot(), 1)
         outcome = self._form.outcome(Status.OPTIMAL, foot[:-1], drop.wall_forces())
         error = self._context.error(outcome)
         if error <= self._context.options.tol:
@@ -107,9 +125,10 @@ class Fall:
 
     def _unhindered(self) -> Outcome | None:
         drop = self.drop
-        if drop.direction[-1] > RAY_NOISE:
+        direction = drop.forces.residual / -np.linalg.norm(drop.forces.residual)
+        if direction[-1] > RAY_NOISE:
             return self._raise_penalty()
-        return self._form.bottomless(drop.centre[:-1], drop.direction[:-1])
+        return self._form.bottomless(drop.centre[:-1], direction[:-1])
 
     def _proof_of_emptiness(self) -> Outcome | None:
         """Forces that bear the penalty alone cancel in x, so they are Farkas multipliers."""
@@ -127,14 +146,16 @@ class Fall:
         self.drop.set_penalty(RAISE * self.drop.penalty)
         return None
 
-    def _record(self, point: Vector, distance: float) -> None:
+    def _record(self, point: Vector, iterations: int) -> None:
         drop, form = self.drop, self._form
         unbalanced = largest(drop.forces.residual)
         lift = abs(float(point[-1]))
         primal, dual = (lift, unbalanced) if form.side == "primal" else (unbalanced, lift)
         changes, self._changes = drop.forces.changes - self._changes, drop.forces.changes
+        distance, drop.distance = drop.distance, 0.0
         self._context.monitor.record(
             form.objective(point[:-1]),
+            iterations=iterations,
             primal_infeasibility=primal,
             dual_infeasibility=dual,
             step=distance,

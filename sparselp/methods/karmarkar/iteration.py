@@ -71,6 +71,7 @@ class Iterate:
         self._rule: BoundRule | None = None
         self._metric = Metric(self.x, settings.lazy)
         self._rho = settings.chosen_weight * self.x.size
+        self.bound = self._proven_bound = -math.inf
         self._multipliers = np.zeros(form.A.shape[0])
         self.dual = dual_of(form, self._multipliers)
         self._restart(self.x)
