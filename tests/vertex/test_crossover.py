@@ -46,7 +46,7 @@ def test_a_degenerate_vertex_takes_a_dual_push():
 @pytest.mark.parametrize("name", ["degen2", "grow7", "scsd6", "sctap1"])
 def test_the_basis_holds_for_the_problem_as_given(name, benchmark_lp, assert_vertex):
     problem, optimum = benchmark_lp(f"netlib/{name}")
-    result = sparselp.solve(problem, crossover=True)
+    result = sparselp.solve(problem, method="primal-dual", crossover=True)
     assert result.objective == pytest.approx(optimum, rel=1e-9)
     assert 0 < result.crossover_pivots < sum(problem.shape) / 2
     assert_vertex(problem, result.basis, result.x)
