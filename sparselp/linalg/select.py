@@ -66,7 +66,7 @@ def _cheapest(A: sp.csc_array, options: Options, monitor: Monitor) -> NewtonSyst
     network = _network(A) if plan.cost > _amg_cost(size, side_rows=0) else None
     cg_cost = _amg_cost(size, network.side_rows.size) if network else DIAGONAL_COST * size
     if plan.cost < DISSECTION_GAIN * cg_cost:
-        plan = dissected(plan, monitor)
+        plan = dissected(plan, monitor, options.thread_count)
     if plan.cost <= cg_cost:
         return _factor_if_it_fits(A, plan, options, monitor)
     monitor.note(

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from sparselp.linalg.ordering import Pattern, analyse, minimum_degree
+from sparselp.linalg.ordering import Pattern, analyse, minimum_degree, multisection
 from sparselp.linalg.ordering.dissection import nested_dissection
 
 
@@ -94,3 +94,12 @@ def test_metis_can_be_stopped_and_leaves_sigterm_to_us():
 def test_without_an_interpreter_there_is_no_dissection(monkeypatch, tmp_path, name):
     monkeypatch.setattr(sys, "executable", str(tmp_path / name))
     assert nested_dissection(grid(5)) is None
+
+
+def test_a_multisection_keeps_the_top_separator_for_last_and_saves_fill():
+    pattern = grid(80)
+    dissection = analyse("", pattern, nested_dissection(pattern))
+    order = multisection(pattern, dissection, (256, 32, 8, 2), lambda _: None)
+    assert sorted(order) == list(range(pattern.size))
+    assert dissection.order[-1] in order[-300:]
+    assert analyse("", pattern, order).nonzeros < dissection.nonzeros

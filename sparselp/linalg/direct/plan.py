@@ -17,7 +17,7 @@ from sparselp.arrays import IndexVector
 from sparselp.linalg import memory
 from sparselp.linalg.direct.graph import Form, Graph
 from sparselp.linalg.newton import FLOPS_PER_WORK
-from sparselp.linalg.ordering import Ordering, Pattern, analyse, minimum_degree
+from sparselp.linalg.ordering import Ordering, Pattern, analyse, minimum_degree, multisection
 from sparselp.monitor import Monitor
 
 # One product in forming K; one entry of L in a factorisation, and in a solve; one entry of A.
@@ -38,11 +38,15 @@ PROCESS_COST = 2e9
 ATTEMPT_BUDGET = 2.0
 DENSE_ATTEMPT_BUDGET = 8.0
 # Dissection can save only the factor's flops, and is allowed this many times those.
-DISSECTION_BUDGET = 5.0
+DISSECTION_BUDGET = 6.0
+# The stages to try in a multisection, likeliest first. None of them wins on every LP.
+MULTISECTIONS = [(16,), (256, 32, 8, 2), (48,), (24,)]
 # A less stable plan must be clearly cheaper. Normal equations are the most stable form.
 REQUIRED_GAIN = 0.65
-# A form this many times the size of the dual's would only eliminate the same rows, slowly.
-TALL = 5
+# Unless there are dense columns to hold back, a form this many times the size of the best would
+# only eliminate the same nodes, slowly.
+FAR_LARGER = 4
+# Forms are tried in order of their cost times this, which is 2 for the others.
 HANDICAPS = {"normal equations": 1.0, "augmented system": np.inf}
 # An attempt that costs this much is worth a thread of its own.
 THREADED_ATTEMPT = 4e8
@@ -86,7 +90,8 @@ class Plan(NamedTuple):
 
 def choose_plan(graph: Graph, monitor: Monitor, threads: int = 1, bordered: bool = False) -> Plan:
     """The cheapest plan found. ``bordered`` allows only normal equations, dense columns last."""
-    return dissected(minimum_degree_plan(graph, monitor, threads, bordered), monitor, bordered)
+    plan = minimum_degree_plan(graph, monitor, threads, bordered)
+    return dissected(plan, monitor, threads, bordered)
 
 
 def minimum_degree_plan(
@@ -149,10 +154,11 @@ def plan_for(form: Form, spend: Callable[[float], None], bordered: bool = False)
     return plan
 
 
-def dissected(plan: Plan, monitor: Monitor, bordered: bool = False) -> Plan:
-    """The plan with nested dissection instead, if that is worth trying and proves cheaper."""
+def dissected(plan: Plan, monitor: Monitor, threads: int = 1, bordered: bool = False) -> Plan:
+    """The plan with an order from a dissection instead, if that is worth trying and is cheaper."""
     entries = plan.pattern.indices.size
-    attempt = PROCESS_COST + NESTED_DISSECTION_COST * (entries + 10 * plan.pattern.size)
+    size = entries + 10 * plan.pattern.size
+    attempt = PROCESS_COST + NESTED_DISSECTION_COST * size
     # A factor with next to no fill cannot be bettered.
     if attempt > DISSECTION_BUDGET * plan.ordering.flops or plan.ordering.nonzeros < 0.7 * entries:
         return plan
@@ -164,7 +170,18 @@ def dissected(plan: Plan, monitor: Monitor, bordered: bool = False) -> Plan:
         monitor.note("METIS could not be run: keeping minimum degree")
         return plan
     other = _planned(plan.form, plan.pattern, "nested dissection", order, bordered)
-    return _cheaper(plan, other)
+
+    def guided(pieces: tuple[int, ...]) -> Plan:
+        order = multisection(plan.pattern, other.ordering, pieces, lambda _: monitor.check())
+        return _planned(plan.form, plan.pattern, "multisection", order, bordered)
+
+    best, attempt = _cheaper(plan, other), MINIMUM_DEGREE_COST * size
+    count = max(2, int(best.ordering.flops / attempt))
+    with ThreadPoolExecutor(threads) as pool:
+        for found in (pool.map if threads > 1 else map)(guided, MULTISECTIONS[:count]):
+            monitor.spend(attempt / FLOPS_PER_WORK)
+            best = _cheaper(best, found)
+    return best
 
 
 def _cheaper(best: Plan, other: Plan) -> Plan:
@@ -198,7 +215,8 @@ def _attempt_order(form: Form) -> float:
 
 
 def _may_pay(form: Form, best: Plan, budget: float) -> bool:
-    if best.form.name.endswith("dual") and form.size > TALL * best.form.size:
+    clean = best.form.name.endswith("dual") or not form.graph.dense_columns
+    if clean and form.size > FAR_LARGER * best.form.size:
         return False
     return (
         _attempt_cost(form) < budget * _weighted_cost(best)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -46,7 +46,23 @@ def minimum_degree(
 ) -> IndexVector:
     """An elimination order for a symmetric pattern. ``spend`` is told the work, and may raise."""
     pattern = matrix if isinstance(matrix, Pattern) else Pattern.of(matrix)
-    return QuotientGraph(*pattern).eliminate(spend)
+    return QuotientGraph(*pattern, None).eliminate(spend)
+
+
+def multisection(
+    pattern: Pattern, dissection: Ordering, pieces: Sequence[int], spend: Callable[[float], None]
+) -> IndexVector:
+    """Minimum degree, guided by a nested dissection (Ashcraft and Liu).
+
+    Each number in ``pieces`` makes a stage: the nodes whose subtrees exceed one such piece of the
+    graph wait for the rest. Unlike the dissection, this sees how the separators meet.
+    """
+    below = [1] * (pattern.size + 1)
+    for node, parent in enumerate(dissection.parent.tolist()):
+        below[parent] += below[node]
+    sizes, stages = np.array(below[:-1]), np.empty(pattern.size, np.int32)
+    stages[dissection.order] = sum(sizes * count > pattern.size for count in pieces)
+    return QuotientGraph(*pattern, stages).eliminate(spend)
 
 
 def analyse(name: str, pattern: Pattern, order: IndexVector) -> Ordering:

@@ -35,6 +35,8 @@ cdef class QuotientGraph:
     cdef Index* after
     cdef Index* before
     cdef Index lowest_rank, hash_mask
+    cdef Index* stage
+    cdef Index current_stage
     cdef Index* pivots
     cdef Index pivot_count
     # Each variable leads a chain of those that are eliminated with it.
@@ -42,6 +44,7 @@ cdef class QuotientGraph:
     cdef Index* last_follower
 
     cdef Index _eliminate_best(self) noexcept nogil
+    cdef void _next_stage(self) noexcept nogil
     cdef void _form_element(self, Index pivot) noexcept nogil
     cdef void _admit(self, Index pivot, Offset begin, Offset end) noexcept nogil
     cdef Offset _pass_over(self, Index pivot) noexcept nogil

@@ -35,13 +35,16 @@ HUB_RATIO = cython.declare(Offset, 2)
 
 
 class QuotientGraph:
-    def __init__(self, indptr: IndexVector, indices: IndexVector) -> None:
-        """Take a symmetric pattern."""
+    def __init__(
+        self, indptr: IndexVector, indices: IndexVector, stages: IndexVector | None
+    ) -> None:
+        """Take a symmetric pattern. A node's turn comes only after those of lower stages."""
         self.arena = arena = Arena()
         start: OffsetPointer = arena.hold_offsets(indptr)
         index: IndexPointer = arena.hold_indices(indices)
         n: Index = len(indptr) - 1
-        self.size, self.stamp = n, 2
+        self.size, self.stamp, self.current_stage = n, 2, 0
+        self.stage = arena.indices(n) if stages is None else arena.hold_indices(stages)
         self.remaining = self.pool_end = self.hash_mask = 0
         self.pivot_count = self.lowest_rank = self.sighting = 0
         self.pool_size = start[n] + start[n] // 2 + 4 * cython.cast(Offset, n) + 1
@@ -107,6 +110,8 @@ class QuotientGraph:
         """Returns the pivot, or none if the best variable was stale."""
         while self.bucket[self.lowest_rank] == NONE:
             self.lowest_rank += 1
+            if self.lowest_rank > self.size:
+                self._next_stage()
         pivot: Index = self.bucket[self.lowest_rank]
         self._dequeue(pivot)
         if self.stale[pivot]:
@@ -131,6 +136,14 @@ class QuotientGraph:
         self.pivots[self.pivot_count] = pivot
         self.pivot_count += 1
         return pivot
+
+    def _next_stage(self) -> None:
+        self.current_stage += 1
+        self.lowest_rank = self.size
+        i: Index
+        for i in range(self.size):
+            if self.weight[i] and self.stage[i] == self.current_stage:
+                self._enqueue(i, self.rank[i])
 
     def _form_element(self, pivot: Index) -> None:
         """Unite the pivot's neighbours and the members of its elements, which it absorbs."""
@@ -366,13 +379,18 @@ class QuotientGraph:
         self.last_follower[leader] = self.last_follower[i]
 
     def _enqueue(self, i: Index, rank: Index) -> None:
+        self.rank[i] = rank
+        if self.stage[i] > self.current_stage:
+            return
         first: Index = self.bucket[rank]
-        self.rank[i], self.before[i], self.after[i], self.bucket[rank] = rank, NONE, first, i
+        self.before[i], self.after[i], self.bucket[rank] = NONE, first, i
         if first != NONE:
             self.before[first] = i
         self.lowest_rank = min(self.lowest_rank, rank)
 
     def _dequeue(self, i: Index) -> None:
+        if self.stage[i] > self.current_stage:
+            return
         if self.after[i] != NONE:
             self.before[self.after[i]] = self.before[i]
         if self.before[i] != NONE:
