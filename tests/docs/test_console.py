@@ -22,8 +22,8 @@ from tests.docs.pages import PAGES, ROOT, blocks, label
 from tests.study.loopback import dask_arguments
 
 INSTALLS = re.compile(r"^(make demo|pip install)", re.MULTILINE)
-WHOLE_STUDY = re.compile(r"bench/run\.sh|bench netlib|geometric\.py ellipsoid")
-READS_NETLIB = re.compile(r"netlib|bench/")
+WHOLE_STUDY = re.compile(r"bench (netlib|geometric)")
+READS_NETLIB = re.compile(r"netlib|-m bench")
 STICK = ("kennington", "large/rail507")
 
 

@@ -132,8 +132,7 @@ class Iterate:
         self.point = Point(self.form, x)
         self.dual = dual_of(self.form, self.dual.multipliers)
         self.proven_gap = self.dual.gap(self.x)
-        self._proven_bound: float = self.objective - self.proven_gap
-        self.bound = self._proven_bound
+        self.bound = self._proven_bound = self.objective - self.proven_gap
         self._rule = _bound_rule(self._settings)
 
     def _attempt(self) -> Step:

@@ -1,4 +1,4 @@
-"""The figures of docs/lcp.md: bases examined, pivots and residuals on seeded random problems."""
+"""docs/lcp.md: bases examined, pivots and residuals on seeded random problems."""
 
 import itertools
 
@@ -70,7 +70,7 @@ def interior(shape=(250, 400)):
         print(f"{drift} {result.status} {result.iterations} {residual(M, q, result):.1e}")
 
 
-if __name__ == "__main__":
+def main():
     enumeration()
     descent()
     interior()

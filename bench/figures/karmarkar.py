@@ -1,17 +1,14 @@
-"""Print the tables of docs/karmarkar.md, and draw its picture.
+"""docs/karmarkar.md: the variants' tables, and with ``plot=FILE`` their picture."""
 
-python bench/karmarkar_variants.py --plot docs/images/karmarkar.svg
-"""
-
-import argparse
 from functools import cache
 from itertools import product
 
 import numpy as np
 
 import sparselp
+from bench.common import listed, print_table
 from sparselp import gallery
-from sparselp.study import datasets, plots
+from sparselp.study import plots
 
 NAMES = ("afiro", "adlittle", "sc50a", "blend", "share2b")
 STEPS = ("subspace", "potential", "ratio", "insphere")
@@ -23,15 +20,14 @@ ALONE = {"crossover": False, "threads": 1}
 
 
 def optimum(name):
-    return datasets.load_index("netlib")[name].optimum
+    return listed("netlib", name)[0].entry.optimum
 
 
 @cache
 def on_netlib(name, step, bound, lazy):
     known = optimum(name) if bound == "known" else None
     method = sparselp.Karmarkar(step=step, bound=bound, optimum=known, lazy=lazy)
-    problem = sparselp.read(datasets.instance_path(f"netlib/{name}"))
-    return sparselp.solve(problem, method=method, **ALONE)
+    return listed("netlib", name)[0].solve(method=method, **ALONE)
 
 
 @cache
@@ -47,12 +43,6 @@ def iterations(*results):
 
 def counted(key, *results):
     return sum(result.counts.get(key, 0) for result in results)
-
-
-def print_table(heading, rows):
-    for row in (heading, ["---"] * len(heading), *rows):
-        print("|", " | ".join(f"{c:,}" if isinstance(c, int) else c for c in row), "|")
-    print()
 
 
 def variant_rows():
@@ -102,18 +92,11 @@ def draw(placeholder, name):
         axes.legend(frameon=False)
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--plot", metavar="FILE", help="an .svg, .png or .pdf file")
-    args = parser.parse_args()
-    if args.plot:
-        plots.require_figure_path(args.plot)
+def main(plot=None):
+    if plot:
+        plots.require_figure_path(plot)
     print_table(("step", "bound", *NAMES), variant_rows())
     print_table(("step", "lazy", "iterations", "factorisations", "rank-one updates"), lazy_rows())
     print_table(("linear_solver", "iterations", "CG iterations", "nonzeros"), back_end_rows())
-    if args.plot:
-        plots.save_chart(draw, DRAWN, args.plot)
-
-
-if __name__ == "__main__":
-    main()
+    if plot:
+        plots.save_chart(draw, DRAWN, plot)

@@ -1,15 +1,14 @@
-"""The warm-start figure of docs/vertices.md: pivots after a change to 1% of the right-hand sides.
+"""docs/vertices.md: warm pivots after a change to 1% of the right-hand sides.
 
 The changed Netlib LP is solved twice by simplex: cold, with presolve, and from the optimal basis of
 the LP as it was. An LP that the change makes infeasible is listed, but left out of the median.
+``limit`` is the seconds allowed for each solve.
 """
-
-import argparse
 
 import numpy as np
 
 import sparselp
-from sparselp.study import datasets
+from bench.common import listed
 
 SHARE = 0.01
 CHANGE = 0.1
@@ -26,14 +25,11 @@ def changed(problem, rng):
     return problem.replace(row_lower=problem.row_lower + shift, row_upper=problem.row_upper + shift)
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--time-limit", type=float, default=20.0, help="for each solve")
-    limit = parser.parse_args().time_limit
+def main(limit=15.0):
     shares = []
     print(f"{'name':10} {'status':11} {'cold':>6} {'warm':>6}")
-    for name in datasets.load_index("netlib"):
-        problem = sparselp.read(datasets.instance_path(f"netlib/{name}"))
+    for lp in listed("netlib"):
+        name, problem = lp.entry.name, lp.read()
         basis = sparselp.solve(problem, crossover=True, time_limit=limit).basis
         problem = changed(problem, np.random.default_rng(0))
         cold = sparselp.solve(problem, method="simplex", time_limit=limit)
@@ -48,7 +44,3 @@ def main():
             shares.append(pivots / max(cold.iterations, 1) if agree else np.inf)
     median, high = np.percentile(shares, [50, 90], method="higher")
     print(f"warm over cold pivots on {len(shares)} LPs: median {median:.1%}, 9 in 10 {high:.1%}")
-
-
-if __name__ == "__main__":
-    main()

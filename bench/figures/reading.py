@@ -1,7 +1,4 @@
-"""The time to read files and to start up, each as a ratio to its yardstick.
-
-Usage: python bench/reading.py
-"""
+"""docs/performance.md: the time to read files and to start up, beside yardsticks."""
 
 import subprocess
 import sys
@@ -10,12 +7,11 @@ import time
 from functools import partial
 from statistics import median
 
-import highspy
 import numpy as np
 import scipy.sparse as sp
 
 import sparselp
-from sparselp.study.datasets import instance_path, load_index
+from bench.common import listed, read_by_highs
 
 
 def alternating_medians(ours, theirs, repeats):
@@ -29,14 +25,8 @@ def alternating_medians(ours, theirs, repeats):
 
 
 def read_all(read):
-    for name in load_index("kennington"):
-        read(str(instance_path(f"kennington/{name}")))
-
-
-def read_with_highs(path):
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.readModel(path)
+    for lp in listed("kennington"):
+        read(lp.path)
 
 
 def compare_on_lp_file(nonzeros):
@@ -47,7 +37,7 @@ def compare_on_lp_file(nonzeros):
     with tempfile.TemporaryDirectory() as folder:
         path = f"{folder}/random.lp"
         sparselp.write(sparselp.Problem(rng.normal(size=cols), A, -np.inf, 1, 0, 5), path)
-        readers = partial(sparselp.read, path), partial(read_with_highs, path)
+        readers = partial(sparselp.read, path), partial(read_by_highs, path)
         ours, theirs = alternating_medians(*readers, repeats=3)
     print(f"Reading an LP file of {nonzeros:,} nonzeros: {ours:.2f} s, {ours / theirs:.2f} of it")
 
@@ -57,7 +47,7 @@ def python(*arguments):
 
 
 def main():
-    readers = partial(read_all, sparselp.read), partial(read_all, read_with_highs)
+    readers = partial(read_all, sparselp.read), partial(read_all, read_by_highs)
     ours, theirs = alternating_medians(*readers, repeats=3)
     print(f"Reading Kennington: {ours:.2f} s, {ours / theirs:.2f} of highspy's readModel")
     for nonzeros in (300_000, 3_000_000):
@@ -66,7 +56,3 @@ def main():
     yardstick = partial(python, "-c", "import scipy.sparse.linalg")
     ours, theirs = alternating_medians(solve, yardstick, repeats=15)
     print(f"Solving afiro as a process: {ours:.2f} s, {ours / theirs:.2f} of the bare import")
-
-
-if __name__ == "__main__":
-    main()

@@ -1,6 +1,4 @@
-"""Speed and memory of one generated LP on 1, 2 and 4 ranks of one thread each.
-
-    python bench/mpi.py [SITES]
+"""docs/mpi.md: speed and memory of one generated LP on 1, 2 and 4 ranks of one thread each.
 
 The LP has 100 nonzeros a site, and the default is 50 million. Two ranks solve it to 1e-4. The other
 runs stop after the iterations that are timed, which include a restart and the final check.
@@ -16,12 +14,13 @@ import sys
 from pathlib import Path
 
 import sparselp
+from bench.common import ROOT, print_table
 
 TIMED_ITERATIONS = 50
 SOLVING_RANKS = 2
 
 
-def on_each_rank(sites: int) -> None:
+def on_each_rank(sites):
     from mpi4py import MPI
 
     comm = MPI.COMM_WORLD
@@ -41,23 +40,23 @@ def on_each_rank(sites: int) -> None:
         print(json.dumps(figures))
 
 
-def main(sites: int) -> None:
+def rows(sites):
     beside_python = shutil.which("mpiexec", path=Path(sys.executable).parent)
     mpiexec = os.environ.get("MPIEXEC", beside_python or "mpiexec")
-    print("| ranks | ms an iteration | speed | largest peak, MB | of one rank's | bytes | end |")
-    print("| --- " * 7 + "|")
     alone = None
     for ranks in (1, 2, 4):
-        command = [mpiexec, "-n", str(ranks), sys.executable, __file__, str(sites), "--rank"]
-        run = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+        script = [sys.executable, "-m", "bench", "mpi", str(sites), "as_rank=True"]
+        command = [mpiexec, "-n", str(ranks), *script]
+        run = json.loads(subprocess.check_output(command, cwd=ROOT))
         alone = alone or run
-        print(
-            f"| {ranks} | {1e3 * run['step']:.0f} | {alone['step'] / run['step']:.2f} "
-            f"| {run['peak'] / 1e6:.0f} | {run['peak'] / alone['peak']:.2f} "
-            f"| {run['bytes']} | {run['end']} |",
-            flush=True,
-        )
+        speed = f"{1e3 * run['step']:.0f}", f"{alone['step'] / run['step']:.2f}"
+        memory = f"{run['peak'] / 1e6:.0f}", f"{run['peak'] / alone['peak']:.2f}"
+        yield ranks, *speed, *memory, run["bytes"], run["end"]
 
 
-if __name__ == "__main__":
-    (on_each_rank if "--rank" in sys.argv else main)(int(sys.argv[1]) if sys.argv[1:] else 500_000)
+def main(sites=500_000, as_rank=False):
+    if as_rank:
+        on_each_rank(sites)
+    else:
+        memory = "largest peak, MB", "of one rank's"
+        print_table(("ranks", "ms an iteration", "speed", *memory, "bytes", "end"), rows(sites))

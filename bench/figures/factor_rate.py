@@ -1,25 +1,21 @@
-"""The table of docs/linear-solvers.md that sets the factor's Gflop/s beside DGEMM's.
-
-    python bench/factor_rate.py [THREADS] [SET/NAME ...]
+"""docs/linear-solvers.md: the factor's Gflop/s beside DGEMM's.
 
 Each LP is presolved but not folded. Only the flops that L's nonzeros need are counted, not those
 spent on stored zeros. Each time is the least of three.
 """
 
-import sys
 from time import perf_counter
 
 import numpy as np
 from scipy.linalg.blas import dgemm
 from threadpoolctl import threadpool_limits
 
-import sparselp
+from bench.common import listed, print_table
 from sparselp.linalg.direct.graph import Graph
 from sparselp.linalg.direct.plan import choose_plan
 from sparselp.linalg.ldl import LDL
 from sparselp.linalg.ordering.elimination_tree import lower_triangle
 from sparselp.monitor import Monitor
-from sparselp.study.datasets import instance_path
 from sparselp.transform.presolve import Presolve
 from sparselp.transform.standard_form import StandardForm
 
@@ -44,7 +40,7 @@ def dgemm_rate(threads):
 
 def row(name, threads):
     monitor = Monitor()
-    problem = Presolve(sparselp.read(instance_path(name)), monitor).problem
+    problem = Presolve(listed(*name.split("/"))[0].read(), monitor).problem
     plan = choose_plan(Graph(StandardForm(problem).A), monitor, threads)
     ordering = plan.ordering
     lower = lower_triangle(*plan.pattern, ordering.order)
@@ -56,18 +52,10 @@ def row(name, threads):
         double = rate(ordering.flops, lambda: factor.factor(values))
         single = rate(ordering.flops, lambda: factor.factor(values, single=True))
     peak = dgemm_rate(threads)
-    return (
-        f"| `{name}` | {ordering.nonzeros:,} | {ordering.flops / 1e9:.1f} | {double:.1f} "
-        f"| {peak:.1f} | {double / peak:.0%} | {single:.1f} |"
-    )
+    rates = f"{double:.1f}", f"{peak:.1f}", f"{double / peak:.0%}", f"{single:.1f}"
+    return f"`{name}`", int(ordering.nonzeros), f"{ordering.flops / 1e9:.1f}", *rates
 
 
-def main(threads="2", *names):
-    print("| LP | Nonzeros of L | Gflop | Gflop/s | DGEMM | Share | In single precision |")
-    print("| --- | ---: | ---: | ---: | ---: | ---: | ---: |")
-    for name in names or LPS:
-        print(row(name, int(threads)), flush=True)
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+def main(*names, threads=2):
+    heading = ("LP", "Nonzeros of L", "Gflop", "Gflop/s", "DGEMM", "Share", "In single precision")
+    print_table(heading, (row(name, threads) for name in names or LPS))

@@ -1,4 +1,4 @@
-"""The figures of docs/model.md: the time of an edit and a solve, beside highspy's on one thread."""
+"""docs/model.md: the time of an edit and a solve, beside highspy's on one thread."""
 
 import time
 
@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 import sparselp
-from sparselp.study import datasets
+from bench.common import listed, read_by_highs
 
 NAMES = ("adlittle", "brandy", "scfxm3", "sierra", "bnl2")
 STEPS = 60
@@ -38,16 +38,8 @@ def new_column(lp, x, rng):
     """A limited and cheaper copy of a column in use."""
     cols = rng.choice(np.flatnonzero(x > 0), 1)
     A, c, bounds = lp.A[:, cols], lp.c[cols] - 1, (np.zeros(1), x[cols])
-    return ("add_cols", c, A, *bounds), (
-        "addCols",
-        1,
-        c,
-        *bounds,
-        A.nnz,
-        A.indptr,
-        A.indices,
-        A.data,
-    )
+    entries = A.nnz, A.indptr, A.indices, A.data
+    return ("add_cols", c, A, *bounds), ("addCols", 1, c, *bounds, *entries)
 
 
 def play(model, answer, edits):
@@ -70,10 +62,7 @@ def ours(lp, edits):
 
 
 def peers(path, edits):
-    highs = highspy.Highs()
-    for option in (("output_flag", False), ("threads", 1), ("simplex_strategy", 0)):
-        highs.setOptionValue(*option)
-    highs.readModel(str(path))
+    highs = read_by_highs(path, threads=1, simplex_strategy=0)
 
     def answer():
         highs.run()
@@ -89,18 +78,13 @@ def main():
     print(f"{'edit':12}{'ours, ms':>10}{'highspy':>10}{'ratio':>7}")
     for edit in (new_costs, new_bounds, new_row, new_column):
         times = []
-        for name in NAMES:
-            path, rng = datasets.instance_path(f"netlib/{name}"), np.random.default_rng(0)
-            lp = sparselp.read(path)
+        for file in listed("netlib", *NAMES):
+            path, lp, rng = file.path, file.read(), np.random.default_rng(0)
             x = sparselp.solve(lp, crossover=True).x
             mine, theirs = zip(*(edit(lp, x, rng) for _ in range(STEPS)), strict=True)
             (seconds, found), (peer_seconds, expected) = ours(lp, mine), peers(path, theirs)
             if not np.allclose(found, expected, rtol=1e-6, equal_nan=True):
-                print(f"the answers differ on {name}")
+                print(f"the answers differ on {file.reference}")
             times.append((seconds, peer_seconds))
         mean, peer_mean = 1e3 * np.exp(np.log(times).mean(axis=0)) / STEPS
         print(f"{edit.__name__:12}{mean:10.2f}{peer_mean:10.2f}{mean / peer_mean:7.2f}")
-
-
-if __name__ == "__main__":
-    main()

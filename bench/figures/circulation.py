@@ -1,4 +1,4 @@
-"""Compare Tardos's algorithm with NetworkX's network simplex on seeded random networks."""
+"""docs/circulation.md: Tardos's algorithm beside NetworkX's network simplex."""
 
 import random
 
@@ -22,7 +22,7 @@ def compare(seed, nodes, digits):
     return answer.cost == nx.network_simplex(graph)[0], answer.rounds
 
 
-if __name__ == "__main__":
+def main():
     print("nodes  arcs  costs to  agree  most rounds")
     for nodes in (10, 50, 200):
         for digits in (2, 30):

@@ -1,14 +1,12 @@
-"""The table and the plot of docs/linear-solvers.md: what each back end stores and iterates."""
-
-from pathlib import Path
+"""docs/linear-solvers.md: what each back end stores and iterates, and the plot."""
 
 import sparselp
+from bench.common import ROOT, listed, print_table
 from sparselp import gallery
-from sparselp.study.datasets import instance_path
 from sparselp.study.plots import save_chart
 
 BACK_ENDS = ("ldl", "cholmod", "cg", "amg")
-PLOT = Path(__file__).parents[1] / "docs/images/linear-solvers.svg"
+PLOT = ROOT / "docs/images/linear-solvers.svg"
 PLOTTED = "grid_flow(24, 3)"
 
 
@@ -17,8 +15,8 @@ def problems():
     yield PLOTTED, gallery.grid_flow(24, 3)
     yield "grid_flow(60, 2)", gallery.grid_flow(60, 2)
     yield "multicommodity(15)", gallery.multicommodity(15)
-    for name in ("netlib/25fv47", "netlib/fit2p"):
-        yield name, sparselp.read(instance_path(name))
+    for lp in listed("netlib", "25fv47", "fit2p"):
+        yield lp.reference, lp.read()
 
 
 def cell(result):
@@ -45,18 +43,16 @@ def draw(axes, results):
     axes.legend(frameon=False)
 
 
-def main():
-    print("| LP | " + " | ".join(f"`{name}`" for name in BACK_ENDS) + " |")
-    print("| --- |" + " ---: |" * len(BACK_ENDS))
+def rows():
     for label, problem in problems():
         results = {
             name: sparselp.solve(problem, linear_solver=name, crossover=False, threads=1)
             for name in BACK_ENDS
         }
-        print(f"| `{label}` | " + " | ".join(map(cell, results.values())) + " |")
+        yield f"`{label}`", *map(cell, results.values())
         if label == PLOTTED:
             save_chart(draw, results, PLOT)
 
 
-if __name__ == "__main__":
-    main()
+def main():
+    print_table(("LP", *(f"`{name}`" for name in BACK_ENDS)), rows())
