@@ -164,6 +164,7 @@ def _result(
         crossover_pivots=0,
         message=message + ".",
         times=monitor.times | {"total": monitor.seconds},
+        counts={"work": int(monitor.work)},
         history=monitor.history,
         row_names=problem.row_names,
         col_names=problem.col_names,

@@ -119,8 +119,6 @@ class Verifier:
         rows, cols = self.problem.shape
         return self.residuals(x, np.zeros(rows), np.zeros(cols), exact).primal
 
-    primal_residual = feasibility_error
-
     def farkas_error(self, ray: Vector) -> float:
         """How near row multipliers are to a proof. ``error`` says whether they are one."""
         return max(self.ray_errors(Status.INFEASIBLE, ray))

@@ -13,7 +13,7 @@ cdef class ScaledData(Memory):
     cdef double* upper
     cdef readonly double cost_scale, bound_scale, sign
     cdef double far
-    cdef bint new_costs, new_bounds, crossed
+    cdef bint new_bounds, crossed
     cdef double cost_patience, bound_patience
 
     cpdef int load(self, problem) except -1

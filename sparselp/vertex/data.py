@@ -44,7 +44,6 @@ class ScaledData(Memory):
     def load(self, problem: Problem) -> cython.int:
         self.sign = -1.0 if problem.maximize else 1.0
         changes = self._store_costs(problem.c)
-        self.new_costs = changes > 0
         self.cost_patience -= changes
         if self.cost_patience < 0:
             factor = _rescaling(self._typical_cost(), LARGEST_TYPICAL_COST, self.cost_scale)

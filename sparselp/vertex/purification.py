@@ -59,7 +59,7 @@ def purify(problem: Problem, x: ArrayLike, *, tol: float = 1e-7) -> Vertex:
         found = scaling.undo(_to_vertex(scaling.problem, point / scaling.col_scale))
     if found.status is Status.INFEASIBLE:
         raise ValueError("x is feasible only within tol: the problem itself is infeasible")
-    if found.ray is None and Verifier(problem).primal_residual(found.x) > max(tol, WORST_VERTEX):
+    if found.ray is None and Verifier(problem).feasibility_error(found.x) > max(tol, WORST_VERTEX):
         raise ArithmeticError("rounding errors kept purification from a feasible vertex")
     objective = float(problem.c @ found.x) + problem.offset
     return Vertex(found.x, objective, found.basis, found.ray)

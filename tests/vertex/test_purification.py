@@ -41,7 +41,7 @@ def around_a_point(seed):
 def test_the_result_is_a_vertex_no_worse_or_a_ray(seed, assert_vertex):
     problem, x = around_a_point(seed)
     found, verifier = purify(problem, x), Verifier(problem)
-    assert verifier.primal_residual(found.x) < 1e-10
+    assert verifier.feasibility_error(found.x) < 1e-10
     assert (problem.c @ x - found.objective) * (-1 if problem.maximize else 1) > -1e-9
     if found.ray is None:
         assert_vertex(problem, found.basis, found.x)
@@ -71,7 +71,7 @@ def test_a_line_leaves_its_variable_at_zero():
 
 def test_a_slight_violation_is_not_passed_on():
     problem = Problem([0, 0], [[1, 1], [1, 0]], [1, -np.inf], [1, 1 - 1e-8])
-    assert Verifier(problem).primal_residual(purify(problem, [1, 0]).x) < 1e-14
+    assert Verifier(problem).feasibility_error(purify(problem, [1, 0]).x) < 1e-14
 
 
 @pytest.mark.parametrize(
