@@ -50,6 +50,7 @@ class Projector:
     def __init__(self, A: ImplicitMatrix, system: NewtonSystem, check: Callable[[], None]) -> None:
         self._A, self._system, self._check = A, system, check
         self._elimination = Elimination(A.coordinates)
+        self._has_drifted = False
         self._guesses: dict[str, Vector] = {}
         self._no_cost, self._no_rows = np.zeros(A.shape[1]), np.zeros(A.shape[0])
 
@@ -63,6 +64,9 @@ class Projector:
         A = self._A
         self.scaling, self._tolerance, self._leeway = scaling, tolerance, leeway
         self._system.update(self._elimination.weights(scaling))
+        # Until the rows first need a repair, a factor's solves are not worth checking.
+        careful = exact or self._has_drifted or self._system.approximate
+        self._solve_tolerance = tolerance if careful else np.inf
         self._column = scaling[ARTIFICIAL] * A.artificial
         self._exchange = exchange = self._sparse_move(self._no_cost, self._column, "artificial")
         exchange.dx[ARTIFICIAL] = -scaling[ARTIFICIAL]
@@ -80,6 +84,7 @@ class Projector:
 
     def repair(self, residual: Vector) -> Vector:
         """The shortest move with A dx = -residual."""
+        self._has_drifted, self._solve_tolerance = True, self._tolerance
         return self._keeping_sum(self._move_with_artificial(self._no_cost, -residual, None)).dx
 
     def _keeping_sum(self, move: Move) -> Move:
@@ -100,7 +105,7 @@ class Projector:
             self._check()
             guess = self._guesses.get(name) if name else None
             dv, multipliers = self._system.solve(
-                costs, g, self._tolerance, guess, leeway=self._leeway
+                costs, g, self._solve_tolerance, guess, leeway=self._leeway
             )
             if name and self._system.approximate:
                 self._guesses[name] = multipliers.copy()
