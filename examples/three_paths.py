@@ -35,6 +35,9 @@ BLUE, ORANGE, GREEN = "#0072b2", "#d55e00", "#009e73"
 def draw_drop(axes):
     context = Context(Options(), Monitor(), Verifier(LP).error)
     fall = Fall(FORM, sparselp.Gravitational(radius=1.7), context)
+    # Smooth walls let the drawn circles touch them.
+    fall.drop.roughness[:], fall.drop.centre[:] = 1.0, 0.0
+    fall.drop.release(fall.drop.radius)
     path, outcome = [], None
     while outcome is None:
         drop = fall.drop

@@ -67,7 +67,7 @@ class Drop:
             np.zeros(walls.levels.size + 1, dtype=bool),
         )
         self.forces = rule(self.vessel.normals, self.vessel.strength, spend)
-        self._roughness = 1 + np.random.default_rng(0).uniform(
+        self.roughness = 1 + np.random.default_rng(0).uniform(
             GIVE, ROUGHNESS, self.vessel.levels.size
         )
         self.centre = np.zeros(walls.cost.size + 1)
@@ -85,7 +85,7 @@ class Drop:
 
     def release(self, radius: float) -> None:
         """Let a drop of this radius go from the present centre, lifted clear if need be."""
-        self.radius, self.margins = radius, radius * self._roughness
+        self.radius, self.margins = radius, radius * self.roughness
         overlap = self.margins[:-1] * self._lengths - self._walls.slack(self.centre[:-1])
         lowest = overlap[self._walls.rigid].max(initial=self.margins[-1])
         self.centre[-1] = max(self.lift, lowest)
