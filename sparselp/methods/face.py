@@ -28,7 +28,7 @@ ROUNDS = 8
 # A relative residual this small is rounding.
 SETTLED = 2e-16
 # A round must leave at most this share of the residual, or the guess is given up.
-CONTRACTION = 0.3
+CONTRACTION = 0.15
 
 
 @cython.final

@@ -127,6 +127,8 @@ def _plans(options: Options) -> Iterator[Options]:
     )
     # A callback and a count of iterations are written for one method.
     may_race = may_switch and options.callback is None and options.max_iterations is None
+    # Crossover on the LP as it stands is asked for in order to study it, and simplex needs none.
+    may_race &= options.presolve or not options.crossover
     method = "primal-dual" if options.method == "auto" else options.method
     yield options if may_race or method is options.method else replace(options, method=method)
     yield replace(options, method=method, presolve=False)

@@ -32,7 +32,7 @@ Equation: TypeAlias = dict[int, int]
 Rates: TypeAlias = dict[int, Fraction]
 OBJECTIVE = -1
 # The work of reading one entry or line, and of updating an entry, before its length counts.
-READING, UPDATING = 3000, 300
+READING, UPDATING = 3000, 400
 # A bound past this may stand for "none". Leaving one can run into another: hence the passes.
 REMOTE, RETREATS = 10**6, 4
 
@@ -136,7 +136,7 @@ class Tableau:
     def _rates(self, basic: int) -> Rates:
         """How a basic variable changes with each nonbasic one."""
         equation = self.equations[basic]
-        self._spend(3 * _update_work(equation, equation[basic]))
+        self._spend(4 * len(equation) * _product_work(equation[basic]))
         return {j: Fraction(-a, equation[basic]) for j, a in equation.items() if j != basic}
 
     def _violation_rates(self, violated: dict[int, int]) -> Rates:
@@ -150,7 +150,11 @@ class Tableau:
         return self.value[j] != (self.upper if up else self.lower)[j]
 
     def _moves(self, entering: int, sign: int) -> Rates:
-        self._spend(READING * len(self.equations))
+        # Each move costs several operations on fractions, in the ratio test and in the step.
+        touched = (each[k] for k, each in self.equations.items() if entering in each)
+        self._spend(
+            sum(READING + 20 * _product_work(own) for own in touched) + len(self.equations) * 50
+        )
         return {entering: Fraction(sign)} | {
             k: Fraction(-sign * equation[entering], equation[k])
             for k, equation in self.equations.items()
@@ -187,7 +191,7 @@ class Tableau:
                     mixed[j] = mixed.get(j, 0) - factor * a
                 common = math.gcd(*mixed.values())
                 self.equations[k] = {j: a // common for j, a in mixed.items() if a}
-                self._spend(_update_work(mixed, pivot))
+                self._spend(len(mixed) * _product_work(mixed[k]))
         self._spend(len(self.equations) * UPDATING / 10)
         self.equations[entering] = row
 
@@ -234,6 +238,6 @@ def _equation(own: int, index: np.ndarray, values: Vector) -> Equation:
     return dict(zip(index.tolist(), terms, strict=True)) | {own: scale}
 
 
-def _update_work(equation: Equation, typical: int) -> float:
+def _product_work(typical: int) -> float:
     """Long multiplication takes the square of the number of 30-bit digits."""
-    return len(equation) * (UPDATING + 6 * (typical.bit_length() / 30) ** 2)
+    return UPDATING + 4 * (typical.bit_length() / 30) ** 2

@@ -82,7 +82,7 @@ class Iterate:
         return self.now_arrays
 
     def measure(self) -> Measures:
-        """Compute the residuals, which the directions that follow will use."""
+        """Compute the residuals, which the next directions use, and ``price_size`` = Σ |y|."""
         self.dx = cython.NULL
         with cython.nogil:
             self.team.run(_advance_and_measure, cython.cast(cython.p_void, self), self.parts)
@@ -153,7 +153,7 @@ class Iterate:
             total.products += self.sums[part].products
             total.primal = max(total.primal, self.sums[part].primal)
             total.dual = max(total.dual, self.sums[part].dual)
-        harm, left = 0.0, 1 - self.primal_step
+        harm, left, self.price_size = 0.0, 1 - self.primal_step, 0.0
         i: cython.Py_ssize_t
         for i in range(self.rows):
             residual, rounding = self.b[i], 0.0
@@ -164,6 +164,7 @@ class Iterate:
             self.now.primal_residual[i] = residual
             total.primal = max(total.primal, fabs(residual) - rounding)
             total.dual_objective += self.b[i] * self.now.y[i]
+            self.price_size += fabs(self.now.y[i])
             harm = max(harm, fabs(residual - left * self.before.primal_residual[i]) - rounding)
         self.harm, self.products = harm / self.primal_step, total.products
         offset, mean = self.form.offset, total.products / max(self.size, 1)

@@ -22,8 +22,9 @@ FINAL_PATIENCE = 5
 NEGLIGIBLE = 1e-3
 # An objective this many times its size at the start is running away along a ray.
 RUNAWAY = 1e3
-# The optimal face is first tried at this error, and for this many iterations past the tolerance.
-FACE_ERROR = 1e-5
+# A try at the optimal face costs solves and may save a factor. It starts at an error that grows
+# with the factor's cost, and goes on for this many iterations past the tolerance.
+FACE_ERROR, MOST_FACE_ERROR = 1e-7, 1e-5
 FACE_PATIENCE = 3
 
 
@@ -33,6 +34,7 @@ class Progress:
     ) -> None:
         self._form, self._point, self._system, self._context = form, point, system, context
         self._wants_face = context.options.crossover is not False and not context.auxiliary
+        self._face_error = min(FACE_ERROR * max(system.solves_per_update, 1) ** 2, MOST_FACE_ERROR)
         self._overtime = 0
         self._tol = context.options.tol
         self._cost_size = 1 + largest(form.c)
@@ -71,7 +73,7 @@ class Progress:
     def on_face(self, now: Measures) -> Outcome | None:
         """A verified optimum on the face that the last step points to, found with its factor."""
         closed, own_error = self._own_error(now)
-        early = own_error <= FACE_ERROR and not self._system.approximate
+        early = own_error <= self._face_error and not self._system.approximate
         if not (self._wants_face and (closed or early)):
             return None
         point = self._point

@@ -1,4 +1,4 @@
-"""Mehrotra's starting point: least-squares solutions, pushed well inside the bounds."""
+"""A starting point like Mehrotra's: least-squares solutions, pushed well inside the bounds."""
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from sparselp.transform.standard_form import StandardForm
 ACCURACY = 1e-4
 # A bound this many times further away than the point is large stands in for infinity.
 REMOTE = 1e5
+# A start much smaller than the worst violation stalls, so this share of it is the least shift.
+OUTLIER_SHARE = 0.25
 
 
 def starting_point(form: StandardForm, system: NewtonSystem, threads: int) -> Iterate:
@@ -42,4 +44,6 @@ def starting_point(form: StandardForm, system: NewtonSystem, threads: int) -> It
 
 
 def _positive(values: Vector) -> Vector:
-    return values + 1 + 1.5 * max(0.0, -values.min())
+    """Mehrotra's shift past the worst violation would let one outlier cost several iterations."""
+    sizes = np.abs(values)
+    return sizes + (1 + max(sizes.sum() / sizes.size, -OUTLIER_SHARE * values.min()))

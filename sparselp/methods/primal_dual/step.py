@@ -14,7 +14,7 @@ from sparselp.methods.primal_dual.iterate import Iterate, Measures
 # A step goes at least this share of the way to the boundary.
 LEAST_STEP_SHARE = 0.9
 # A predictor that is blocked before this step says little about the second-order error.
-TRUSTED_PREDICTOR_STEP = 1.0 / 3.0
+TRUSTED_PREDICTOR_STEP = 0.2
 # Gondzio's correctors aim this much beyond the current steps, at products within BAND times the
 # target. One that lengthens the steps by less than WORTHWHILE_GAIN is not followed by another.
 STRETCH = 0.3
@@ -78,17 +78,18 @@ class Stepper:
     def step(self, now: Measures) -> Measures:
         """Take one step from the point that ``now`` measures."""
         point, mu = self._point, now.complementarity
-        gap = min(max(mu * point.size / (1 + abs(now.objective)), self._tol), 1e-3)
+        gap = min(max(mu * point.size / (1 + abs(now.objective)), self._tol), 0.1)
+        # A primal error moves the objective by its product with y, which may be large.
+        worth = min(1.0, (1 + abs(now.objective)) / (1 + point.price_size))
         self._primal_tolerance = max(
-            INFEASIBILITY_SHARE * now.primal_infeasibility, GAP_SHARE * gap
+            INFEASIBILITY_SHARE * now.primal_infeasibility, GAP_SHARE * gap * worth
         )
         self._dual_tolerance = max(INFEASIBILITY_SHARE * now.dual_infeasibility, GAP_SHARE * gap)
         self._leeway = LEEWAY * math.sqrt(mu or gap)
         self._proximal = max(self._proximal / WEIGHT_CUT, LEAST_PROXIMAL)
         harmless = max(
             HARMFUL_INFEASIBILITY_SHARE * now.primal_infeasibility,
-            HARMFUL_GAP_SHARE * gap,
-            self._tol,
+            max(HARMFUL_GAP_SHARE * gap, self._tol) * worth,
         )
         for attempt in range(1, FACTOR_ATTEMPTS + 1):
             weights = self._equations.weights(mu or gap, FREE_REACH, self._room, self._proximal)
