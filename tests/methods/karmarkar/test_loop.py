@@ -7,7 +7,6 @@ import sparselp
 from sparselp import gallery
 from sparselp.linalg.newton import LinearSolverError
 from sparselp.methods.karmarkar import form, loop
-from sparselp.monitor import Monitor
 
 ALONE = {"method": "karmarkar", "crossover": False, "threads": 1}
 
@@ -143,11 +142,13 @@ def test_an_end_within_a_step_returns_the_last_point(monkeypatch, known, cause):
         if len(seen) >= 6 and cause == "inaccurate":
             raise LinearSolverError("the back end broke")
         if len(seen) >= 6:
-            monkeypatch.setattr(Monitor, "seconds_left", 0.0)
+            monkeypatch.setattr("sparselp.monitor.perf_counter", lambda: 1e12)
         return dx, dy
 
     wrap_solves(monkeypatch, end)
-    result = sparselp.solve(known.problem, callback=seen.append, presolve=False, **ALONE)
+    result = sparselp.solve(
+        known.problem, callback=seen.append, time_limit=1e6, presolve=False, **ALONE
+    )
     assert (result.status, result.iterations) == (cause, 6)
     assert ("the back end broke" in result.message) == (cause == "inaccurate")
     np.testing.assert_array_equal(result.x, limited.x)
