@@ -43,8 +43,8 @@ DISSECTION_BUDGET = 6.0
 MULTISECTIONS = [(16,), (256, 32, 8, 2), (48,), (24,)]
 # A less stable plan must be clearly cheaper. Normal equations are the most stable form.
 REQUIRED_GAIN = 0.65
-# Unless there are dense columns to hold back, a form this many times the size of the best would
-# only eliminate the same nodes, slowly.
+# If the best form is the dual's, or eliminates columns of about three entries at most, one this many
+# times its size would only eliminate the same nodes, slowly.
 FAR_LARGER = 4
 # Forms are tried in order of their cost times this, which is 2 for the others.
 HANDICAPS = {"normal equations": 1.0, "augmented system": np.inf}
@@ -73,7 +73,7 @@ class Plan(NamedTuple):
 
     @property
     def solve_cost(self) -> float:
-        matrix = self.form.graph.entries + self.form.graph.size
+        matrix = self.form.graph.entries + self.form.graph.size + 1
         return SOLVE_ENTRY_COST * self._entries + MATRIX_ENTRY_COST * matrix
 
     @property
@@ -215,8 +215,8 @@ def _attempt_order(form: Form) -> float:
 
 
 def _may_pay(form: Form, best: Plan, budget: float) -> bool:
-    clean = best.form.name.endswith("dual") or not form.graph.dense_columns
-    if clean and form.size > FAR_LARGER * best.form.size:
+    short = not form.graph.dense_columns and best.form.products <= 2 * form.graph.entries
+    if (short or best.form.name.endswith("dual")) and form.size > FAR_LARGER * best.form.size:
         return False
     return (
         _attempt_cost(form) < budget * _weighted_cost(best)

@@ -36,6 +36,8 @@ MISS = cython.declare(cython.double, 10.0)
 # Damping is at most this share of the largest weight, and uses this share of the rows' tolerance.
 DAMPING_RANGE = cython.declare(cython.double, 1e-16)
 DAMPING_SHARE = cython.declare(cython.double, 0.03)
+# A kept row's regularisation may use more of it, since refinement can take that back.
+PIVOT_SHARE = cython.declare(cython.double, 0.45)
 # The monitor hears of work in lots of at least this much.
 LEAST_REPORT = cython.declare(cython.double, 5e4)
 
@@ -128,10 +130,10 @@ class DirectSystem:
 
     def update(self, weights: Vector) -> None:
         self._adapt()
-        affordable: cython.double = self.harmless_damping if self.holds_columns else 0.0
+        affordable: cython.double = self.harmless_damping * PIVOT_SHARE / DAMPING_SHARE
         self.weigh(weights)
         with cython.nogil:
-            self.assembly.fill(affordable)
+            self.assembly.fill(affordable if self.holds_columns else 0.0)
         self._spend(self.assembly_work)
         self._refactor()
 
