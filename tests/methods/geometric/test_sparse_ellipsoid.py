@@ -3,6 +3,7 @@ import tracemalloc
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from threadpoolctl import threadpool_limits
 
 import sparselp
 from sparselp import Ellipsoid, Problem, gallery
@@ -32,6 +33,7 @@ def test_the_shape_agrees_with_a_dense_inverse(dense_walls):
 
 @pytest.mark.parametrize("side", FORMS)
 @pytest.mark.parametrize("source", ["planted", "netlib/afiro", "netlib/kb2", "netlib/recipe"])
+@threadpool_limits.wrap(1)  # On a busy machine BLAS's threads make these small SVDs crawl.
 def test_every_ellipsoid_holds_an_optimum_and_has_the_stated_volume(benchmark_lp, source, side):
     lp = gallery.planted_lp(25).problem if source == "planted" else benchmark_lp(source)[0]
     lp = Scaling(lp).problem
