@@ -52,7 +52,12 @@ class Attempt:
         if self.method == "simplex" and (exact := self.settler.exactly(answer.basis)):
             return exact
         self.refused = self._monitor.iterations == iterations and found.status is Status.INACCURATE
-        return answer if self.refused else self.settler.judged(route.undo(self._find_ray(found)))
+        # A method that is merely slow holds feasible points on both sides, so there is no ray.
+        primal, dual, _ = self._verifier.residuals_of(answer)
+        slow = found.status is Status.INACCURATE and max(primal, dual) <= self._tol
+        if self.refused or slow:
+            return answer
+        return self.settler.judged(route.undo(self._find_ray(found)))
 
     def _found(self) -> Outcome:
         route, options = self._route, self._options

@@ -13,9 +13,12 @@ from sparselp.transform.centring import centre
 from sparselp.transform.folding import fold
 from sparselp.transform.presolve import Presolve
 from sparselp.transform.scaling import Scaling
+from sparselp.transform.standard_form import StandardForm
 
 # With fewer nonzeros, looking for symmetry costs more than it saves.
 LEAST_NONZEROS = 2000
+# Columns of this mean height make the factor so dense that any cancelling helps.
+TALL_COLUMNS = 5
 
 
 class Transform(Protocol):
@@ -38,9 +41,25 @@ def shrink(scaling: Scaling, monitor: Monitor, for_a_factor: bool) -> Shrinking 
         lp = centring.problem
     # After the scaling, so that the method starts from the same point as it would have.
     while for_a_factor and is_large and (cancellation := cancel(lp, monitor)):
+        if _fills_in(lp, cancellation.problem, monitor):
+            break
         steps.append(cancellation)
         lp = cancellation.problem
     return Shrinking(steps, scaling if folding else None) if steps else None
+
+
+def _fills_in(before: Problem, after: Problem, monitor: Monitor) -> bool:
+    """Whether the sparser LP has the dearer factor, as subtracting rows also ties them together."""
+    if before.A.data.size > TALL_COLUMNS * before.c.size:
+        return False
+    from sparselp.linalg.direct.graph import Graph
+    from sparselp.linalg.direct.plan import minimum_degree_plan
+
+    graphs = (Graph(StandardForm(lp).A) for lp in (before, after))
+    old, new = (minimum_degree_plan(graph, monitor).cost for graph in graphs)
+    if new > old:
+        monitor.note("The cancelling is dropped, as it makes the factor dearer")
+    return new > old
 
 
 class Shrinking:

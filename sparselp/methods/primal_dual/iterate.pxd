@@ -25,7 +25,7 @@ cdef class Iterate:
     cdef DoublePointer bound_residual, dual_residual, reciprocal, activity
     cdef DoublePointer dx, ds, dz
     cdef double primal_step, dual_step, products
-    cdef readonly double harm, price_size
+    cdef readonly double harm, error_price
     cdef Sums* sums
 
     cdef void _advance_part(self, Index part) noexcept nogil

@@ -32,6 +32,8 @@ from sparselp.transform.standard_form import StandardForm
 
 # What a row's residual may owe to rounding alone, relative to the size of its terms.
 ROUNDING = cython.declare(cython.double, 1e-14)
+# An error is measured against the terms of its row, up to this size.
+CREDIBLE = cython.declare(cython.double, 100.0)
 # A thread is worth its hand-over with this many columns.
 COLUMNS_PER_THREAD = 2000
 
@@ -82,7 +84,10 @@ class Iterate:
         return self.now_arrays
 
     def measure(self) -> Measures:
-        """Compute the residuals, which the next directions use, and ``price_size`` = Σ |y|."""
+        """Compute the residuals, which the directions that follow will use.
+
+        ``error_price`` is what the primal residual does to the objective, over its largest entry.
+        """
         self.dx = cython.NULL
         with cython.nogil:
             self.team.run(_advance_and_measure, cython.cast(cython.p_void, self), self.parts)
@@ -93,7 +98,7 @@ class Iterate:
     ) -> Measures:
         """Take the primal and the dual step, and ``measure``.
 
-        ``harm`` is then the largest error in A dx = b - A x, beyond rounding.
+        ``harm`` is then the largest relative error in A dx = b - A x, beyond rounding.
         """
         self.primal_step, self.dual_step = steps
         self.dx, self.ds, self.dz = doubles(dx), doubles(ds), doubles(dz)
@@ -153,7 +158,7 @@ class Iterate:
             total.products += self.sums[part].products
             total.primal = max(total.primal, self.sums[part].primal)
             total.dual = max(total.dual, self.sums[part].dual)
-        harm, left, self.price_size = 0.0, 1 - self.primal_step, 0.0
+        harm, left, effect, most = 0.0, 1 - self.primal_step, 0.0, 1e-300
         i: cython.Py_ssize_t
         for i in range(self.rows):
             residual, rounding = self.b[i], 0.0
@@ -164,8 +169,10 @@ class Iterate:
             self.now.primal_residual[i] = residual
             total.primal = max(total.primal, fabs(residual) - rounding)
             total.dual_objective += self.b[i] * self.now.y[i]
-            self.price_size += fabs(self.now.y[i])
-            harm = max(harm, fabs(residual - left * self.before.primal_residual[i]) - rounding)
+            effect, most = effect + fabs(self.now.y[i] * residual), max(most, fabs(residual))
+            error = fabs(residual - left * self.before.primal_residual[i]) - rounding
+            harm = max(harm, error / (1 + min(rounding / ROUNDING, CREDIBLE)))
+        self.error_price = effect / most
         self.harm, self.products = harm / self.primal_step, total.products
         offset, mean = self.form.offset, total.products / max(self.size, 1)
         objectives = total.objective + offset, total.dual_objective + offset

@@ -23,7 +23,10 @@ WORTHWHILE_GAIN = 0.03
 MAX_CORRECTORS = 6
 # A Newton solve may leave this share of the infeasibility, or this share of the relative gap.
 INFEASIBILITY_SHARE = 0.05
-GAP_SHARE = 1e-4
+GAP_SHARE = 1e-2
+# Large prices turn a small primal error into a gap. Then less is allowed, with this margin, and
+# down to this share.
+PRICE_MARGIN, LEAST_WORTH = 5.0, 1e-3
 # An approximate solve may change a product s z by about this share of the mean.
 LEEWAY = 0.3
 # A free column is weighted as if it had a bound this many times further away than the others are
@@ -79,8 +82,8 @@ class Stepper:
         """Take one step from the point that ``now`` measures."""
         point, mu = self._point, now.complementarity
         gap = min(max(mu * point.size / (1 + abs(now.objective)), self._tol), 0.1)
-        # A primal error moves the objective by its product with y, which may be large.
-        worth = min(1.0, (1 + abs(now.objective)) / (1 + point.price_size))
+        worth = (1 + abs(now.objective)) / (1 + PRICE_MARGIN * point.error_price)
+        worth = min(max(worth, LEAST_WORTH), 1.0)
         self._primal_tolerance = max(
             INFEASIBILITY_SHARE * now.primal_infeasibility, GAP_SHARE * gap * worth
         )
