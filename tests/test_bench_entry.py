@@ -13,7 +13,7 @@ from tests.docs.pages import PAGES
 def test_a_figure_loads_and_names_its_page(name, capsys):
     assert entry.main(name, "--help") == 0
     page = re.match(r"docs/[\w-]+\.md", capsys.readouterr().out)[0]
-    assert (entry.ROOT / page).is_file()
+    assert f"-m bench {name}" in (entry.ROOT / page).read_text(encoding="utf-8")
 
 
 def test_the_docs_cite_only_what_exists():
