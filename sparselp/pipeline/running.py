@@ -32,7 +32,10 @@ def run_method(name: str, problem: Problem, context: Context, unscaled: Scaling 
 
 
 def _run(method: Method, problem: Problem, context: Context) -> Outcome:
-    return method(problem, context) if problem.A.data.size else solve_by_inspection(problem)
+    if problem.A.data.size:
+        return method(problem, context)
+    options = context.options
+    return solve_by_inspection(problem, bool(options.crossover) or options.method == "simplex")
 
 
 def _run_shrunk(name: str, scaling: Scaling, context: Context) -> Outcome:
