@@ -10,10 +10,10 @@ from tests.docs.pages import PAGES
 
 
 @pytest.mark.parametrize("name", sorted(set(entry.SCRIPTS) - {"differential"}))
-def test_a_figure_loads_and_names_its_page(name, capsys):
+def test_a_figure_loads_and_is_cited_by_the_pages_it_names(name, capsys):
     assert entry.main(name, "--help") == 0
-    page = re.match(r"docs/[\w-]+\.md", capsys.readouterr().out)[0]
-    assert f"-m bench {name}" in (entry.ROOT / page).read_text(encoding="utf-8")
+    for page in re.findall(r"docs/[\w-]+\.md", capsys.readouterr().out):
+        assert f"-m bench {name}" in (entry.ROOT / page).read_text(encoding="utf-8")
 
 
 def test_the_docs_cite_only_what_exists():

@@ -43,8 +43,8 @@ DISSECTION_BUDGET = 6.0
 MULTISECTIONS = [(16,), (256, 32, 8, 2), (48,), (24,)]
 # A less stable plan must be clearly cheaper. Normal equations are the most stable form.
 REQUIRED_GAIN = 0.65
-# If the best form is the dual's, or eliminates columns of about three entries at most, one this many
-# times its size would only eliminate the same nodes, slowly.
+# If the best form is the dual's, or eliminates columns of about three entries at most, one this
+# many times its size would only eliminate the same nodes, slowly.
 FAR_LARGER = 4
 # Forms are tried in order of their cost times this, which is 2 for the others.
 HANDICAPS = {"normal equations": 1.0, "augmented system": np.inf}
