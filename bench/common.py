@@ -43,7 +43,8 @@ def listed(set_name, *names):
 def read_by_highs(path, **options):
     import highspy
 
-    highs = highspy.Highs()
+    # The subclass Highs prints a banner before it can be told to be silent.
+    highs = highspy._core._Highs()
     for key, value in {"output_flag": False, **options}.items():
         highs.setOptionValue(key, value)
     highs.readModel(str(path))

@@ -19,16 +19,14 @@ from sparselp.result import Iteration
 FEW_ROWS, FEW_STEPS = 300, 2e7
 # The primal-dual method's usual iterations. Crossover makes it dearer by a factor.
 ITERATIONS, CROSSOVER = 25, 2.0
-# An iteration with less work has little use for a second thread, so a challenger costs it nothing.
-THREADED_WORK, SPARE_THREAD_BUDGET = 3e6, 3.0
-# On a single thread, all that a challenger spends is lost to the leader.
-SINGLE_THREAD_BUDGET = 0.5
+# From this size on, an LP repays a second thread for the challengers, and a try of PDHG.
+LARGE = 5e4
 # Simplex may spend this share of its budget before its pace is judged.
-GRACE = 0.06
+GRACE = 0.03
 # It takes this many pivots a row where they are hypersparse, and where each touches the whole LP.
-SPARSE_PIVOTS, DENSE_PIVOTS = 0.5, 4.0
-# PDHG is tried on LPs of this size, for this many steps, if they cost at most this share.
-PDHG_SIZE, PROBE_STEPS, PROBE_SHARE = 5e4, 200, 0.2
+SPARSE_PIVOTS, DENSE_PIVOTS = 1.0, 4.0
+# PDHG is tried for this many steps, if they cost at most this share of the leader's work.
+PROBE_STEPS, PROBE_SHARE = 200, 0.2
 # The work of a PDHG step, and the memory of a challenger, for each unit of size.
 STEP_WORK, BYTES = 1.7, 200
 
@@ -44,11 +42,11 @@ class Odds:
     def __init__(self, lp: Problem, options: Options) -> None:
         rows, cols = lp.shape
         self._basic, self._size = min(rows, cols), lp.A.data.size + rows + cols
-        self._alone = options.thread_count == 1
+        self.in_turn = options.thread_count == 1 or self._size < LARGE
         self._to_vertex = CROSSOVER if options.crossover else 1.0
         self.simplex_is_sure = rows <= FEW_ROWS and rows * self._size <= FEW_STEPS
         # PDHG shows its colours within the time of the analysis, so it goes first.
-        self.challengers = ("pdhg", "simplex") if self._size >= PDHG_SIZE else ("simplex",)
+        self.challengers = ("pdhg", "simplex") if self._size >= LARGE else ("simplex",)
         self.challenger_threads = max(1, options.thread_count // 4)
         self.challenger_bytes = BYTES * self._size
 
@@ -56,10 +54,9 @@ class Odds:
         """From the leader's work so far, and that of each iteration to come."""
         rest, probe = ITERATIONS * iteration, PROBE_STEPS * STEP_WORK * self._size
         probe = probe if probe <= PROBE_SHARE * rest else 0.0
-        if self._alone:
-            return {"pdhg": probe, "simplex": SINGLE_THREAD_BUDGET * self._to_vertex * rest}
-        rest *= self._to_vertex * (SPARE_THREAD_BUDGET if iteration < THREADED_WORK else 1.0)
-        return {"pdhg": max(analysis, probe), "simplex": analysis + rest}
+        budgets = {"pdhg": probe, "simplex": self._to_vertex * rest}
+        # Beside the analysis, a challenger costs the leader nothing.
+        return {name: own if self.in_turn else max(own, analysis) for name, own in budgets.items()}
 
     def need(self, name: str, work: float, reports: Sequence[Report]) -> float:
         """The least budget under which a challenger should still be running."""

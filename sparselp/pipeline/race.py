@@ -5,8 +5,8 @@ the leader's forecast of its own work. One wins if it has a proof within its bud
 leader has one. "Before" is measured in counted work, so timing never changes the winner: whoever
 finishes first by the clock waits until the other has done as much.
 
-With one thread the challengers spend their budgets between the leader's analysis and its first
-iteration.
+On one thread, or a small LP, the challengers take their turn between the leader's analysis and its
+first iteration.
 """
 
 from __future__ import annotations
@@ -81,7 +81,6 @@ class Race:
         self.monitor, self.odds = monitor, odds
         self.winner: Challenger | None = None
         self._route, self._options, self._start = route, options, monitor.work
-        self._alone = options.thread_count == 1
         self._challengers = [Challenger(name, self) for name in odds.challengers]
         self._budgets: dict[str, float] = {}
         self._budgets_known = threading.Event()
@@ -93,7 +92,7 @@ class Race:
     def run(self) -> Outcome:
         route, monitor, team = self._route, self.monitor, team_of(self._options.thread_count)
         side = threading.Thread(target=self._challenge_beside, args=(team,), name="sparselp race")
-        if not self._alone:
+        if not self.odds.in_turn:
             team.lend(self.odds.challenger_threads)
             side.start()
         finish = -math.inf
@@ -108,7 +107,7 @@ class Race:
             if not self._budgets:
                 self._budgets = self.odds.budgets(monitor.work - self._start, 0.0)
             self._budgets_known.set()
-            if not self._alone:
+            if not self.odds.in_turn:
                 side.join()
         if self._failure is not None:
             raise self._failure
@@ -121,7 +120,7 @@ class Race:
     def _set_budgets(self, iteration_work: float) -> None:
         self._budgets = self.odds.budgets(self.monitor.work - self._start, iteration_work)
         self._budgets_known.set()
-        if self._alone:
+        if self.odds.in_turn:
             self._challenge()
         self._stop_if_beaten()
 
@@ -132,7 +131,7 @@ class Race:
         done = self.monitor.work - self._start
         # The first challenger's budget covers the analysis, so it may win before that is over.
         is_safe = is_known or contender.marks[-1][0] <= done
-        if is_safe and (self._alone or contender.delay + contender.work <= done):
+        if is_safe and (self.odds.in_turn or contender.delay + contender.work <= done):
             self.winner = contender
             raise Stopped(Status.INTERRUPTED)
 

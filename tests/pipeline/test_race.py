@@ -17,6 +17,11 @@ from sparselp.result import Iteration
 LP = gallery.multicommodity(9)
 
 
+@pytest.fixture(autouse=True)
+def _on_two_threads(monkeypatch):
+    monkeypatch.setattr(choice, "LARGE", 0)
+
+
 @pytest.fixture
 def favour(monkeypatch):
     """Give one challenger an unlimited budget, and make the leader's work count a hundredfold."""
@@ -24,7 +29,6 @@ def favour(monkeypatch):
     def favour(name):
         budgets = {"pdhg": 0.0, "simplex": 0.0, name: np.inf}
         monkeypatch.setattr(Odds, "budgets", lambda *_: budgets)
-        monkeypatch.setattr(choice, "PDHG_SIZE", 0 if name == "pdhg" else np.inf)
         monkeypatch.setattr(primal_dual, "FIXED_WORK", 1e9)
 
     return favour
@@ -64,7 +68,7 @@ def test_a_challenger_that_wins_is_named_and_no_thread_is_left(favour, capsys, n
 @pytest.mark.parametrize("budget", [0.05, 100.0])
 @pytest.mark.parametrize("slowed", [primal_dual, simplex])
 def test_timing_does_not_change_the_winner(monkeypatch, slowed, budget):
-    monkeypatch.setattr(choice, "SPARE_THREAD_BUDGET", budget)
+    monkeypatch.setattr(choice, "ITERATIONS", 25 * budget)
     expected = sparselp.solve(LP, threads=2)
     delayed(monkeypatch, slowed)
     result = sparselp.solve(LP, threads=2)
@@ -101,7 +105,8 @@ def test_an_interrupt_stops_every_racer(favour, monkeypatch):
     assert threading.active_count() == before
 
 
-def test_a_fault_in_a_challenger_reaches_the_caller(monkeypatch):
+def test_a_fault_in_a_challenger_reaches_the_caller(favour, monkeypatch):
+    favour("simplex")
     monkeypatch.setattr(simplex, "run", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         sparselp.solve(LP, threads=2)
