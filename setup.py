@@ -15,6 +15,9 @@ DIRECTIVES = {
     "wraparound": False,
     "cdivision": True,
     "initializedcheck": False,
+    # Neither is used, and both lengthen the build.
+    "auto_pickle": False,
+    "emit_code_comments": False,
 }
 # Without fused multiply-adds, a kernel rounds alike on every processor.
 FLAGS = ["/O2"] if os.name == "nt" else ["-g0", "-ffp-contract=off"]

@@ -1,4 +1,4 @@
-# cython: boundscheck=False, auto_pickle=False
+# cython: boundscheck=False
 """Gives each distinct word of a file a number.
 
 A word is hashed once for each use, but stored and converted to a float only once.

@@ -19,7 +19,7 @@ from sparselp.result import Iteration
 FEW_ROWS, FEW_STEPS = 300, 2e7
 # The primal-dual method's usual iterations. Crossover makes it dearer by a factor.
 ITERATIONS, CROSSOVER = 25, 2.0
-# From this size on, an LP repays a second thread for the challengers, and a try of PDHG.
+# Below this size the factor is cheap, and challengers cost more than they win.
 LARGE = 5e4
 # Simplex may spend this share of its budget before its pace is judged.
 GRACE = 0.03
@@ -29,6 +29,8 @@ SPARSE_PIVOTS, DENSE_PIVOTS = 1.0, 4.0
 PROBE_STEPS, PROBE_SHARE = 200, 0.2
 # The work of a PDHG step, and the memory of a challenger, for each unit of size.
 STEP_WORK, BYTES = 1.7, 200
+# PDHG shows its colours within the time of the analysis, so it goes first.
+CHALLENGERS = ("pdhg", "simplex")
 
 
 class Report(NamedTuple):
@@ -42,11 +44,10 @@ class Odds:
     def __init__(self, lp: Problem, options: Options) -> None:
         rows, cols = lp.shape
         self._basic, self._size = min(rows, cols), lp.A.data.size + rows + cols
-        self.in_turn = options.thread_count == 1 or self._size < LARGE
+        self.in_turn = options.thread_count == 1
         self._to_vertex = CROSSOVER if options.crossover else 1.0
         self.simplex_is_sure = rows <= FEW_ROWS and rows * self._size <= FEW_STEPS
-        # PDHG shows its colours within the time of the analysis, so it goes first.
-        self.challengers = ("pdhg", "simplex") if self._size >= LARGE else ("simplex",)
+        self.factor_is_cheap = self._size < LARGE
         self.challenger_threads = max(1, options.thread_count // 4)
         self.challenger_bytes = BYTES * self._size
 

@@ -5,8 +5,7 @@ the leader's forecast of its own work. One wins if it has a proof within its bud
 leader has one. "Before" is measured in counted work, so timing never changes the winner: whoever
 finishes first by the clock waits until the other has done as much.
 
-On one thread, or a small LP, the challengers take their turn between the leader's analysis and its
-first iteration.
+On one thread the challengers take their turn between the leader's analysis and its first iteration.
 """
 
 from __future__ import annotations
@@ -23,7 +22,7 @@ from sparselp.linalg.team import Team, team_of
 from sparselp.monitor import Aside, Monitor, Stopped
 from sparselp.options import Options
 from sparselp.outcome import Outcome
-from sparselp.pipeline.choice import Odds, Report
+from sparselp.pipeline.choice import CHALLENGERS, Odds, Report
 from sparselp.pipeline.route import Route
 from sparselp.result import Status
 
@@ -35,9 +34,9 @@ def race(route: Route, options: Options, monitor: Monitor) -> tuple[str, Outcome
     odds = Odds(route.problem, options)
     name = "simplex" if odds.simplex_is_sure else LEADER
     with monitor.phase(name):
-        if odds.simplex_is_sure:
-            monitor.note("Method: simplex, as the LP has few rows")
-        if odds.simplex_is_sure or not memory.fits(odds.challenger_bytes):
+        if odds.simplex_is_sure or odds.factor_is_cheap or not memory.fits(odds.challenger_bytes):
+            why = "few rows" if odds.simplex_is_sure else "too little to gain from a race"
+            monitor.note(f"Method: {name}, as the LP has {why}")
             return name, route.run(name, options)
         contest = Race(route, options, monitor, odds)
         found = contest.run()
@@ -81,7 +80,7 @@ class Race:
         self.monitor, self.odds = monitor, odds
         self.winner: Challenger | None = None
         self._route, self._options, self._start = route, options, monitor.work
-        self._challengers = [Challenger(name, self) for name in odds.challengers]
+        self._challengers = [Challenger(name, self) for name in CHALLENGERS]
         self._budgets: dict[str, float] = {}
         self._budgets_known = threading.Event()
         # The leader's work at its end, and a challenger that has a proof.
@@ -176,6 +175,6 @@ class Race:
             if best.found is not None and best.error < self._route.error(found):
                 self.winner = best
                 return replace(best.found, status=found.status)
-        elif tried := [name for name in self.odds.challengers if self._budgets[name]]:
+        elif tried := [name for name in CHALLENGERS if self._budgets[name]]:
             self.monitor.note(f"Race: {LEADER} won, as {' and '.join(tried)} had no proof in time")
         return found

@@ -1,4 +1,4 @@
-# cython: boundscheck=False, infer_types=True, auto_pickle=False
+# cython: boundscheck=False, infer_types=True
 """Costs and bounds in units that suit absolute tolerances, whatever units they came in.
 
 All factors are powers of two, so no digit changes. They are kept while they still fit, and then

@@ -1,4 +1,4 @@
-# cython: boundscheck=False, infer_types=True, auto_pickle=False
+# cython: boundscheck=False, infer_types=True
 """Steps that move the duals along one row of the tableau: dual simplex pivots and dual pushes.
 
 A step t changes each reduced cost to z - t·sign·row. A variable with room to rise needs z ≥ 0 and

@@ -1,4 +1,4 @@
-# cython: boundscheck=False, infer_types=True, auto_pickle=False
+# cython: boundscheck=False, infer_types=True
 """The scaled matrix [A, -I], by columns and by rows.
 
 Each row keeps the entries of the *movable* variables, those nonbasic and not fixed, in front of

@@ -1,4 +1,4 @@
-# cython: boundscheck=False, infer_types=True, auto_pickle=False
+# cython: boundscheck=False, infer_types=True
 """Steps that move x along one column of the tableau: primal simplex pivots and primal pushes.
 
 As a nonbasic variable moves by sign·t, the basic ones move by -t·sign·column, until one of them or

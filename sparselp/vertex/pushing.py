@@ -1,4 +1,4 @@
-# cython: boundscheck=False, infer_types=True, auto_pickle=False
+# cython: boundscheck=False, infer_types=True
 """Runs of pushes, which take a point that is not yet basic to a vertex."""
 
 import cython

@@ -1,4 +1,4 @@
-# cython: boundscheck=False, infer_types=True, auto_pickle=False
+# cython: boundscheck=False, infer_types=True
 """The best of many candidates, at a cost that follows the number of merits that changed.
 
 Sixteen candidates form a block and sixteen blocks a group. Each remembers its largest merit.

@@ -1,4 +1,4 @@
-# cython: boundscheck=False, infer_types=True, auto_pickle=False
+# cython: boundscheck=False, infer_types=True
 """Rays read off a basis, refined until they leak no more than rounding.
 
 A ray *leaks* where its product with the matrix has a sign that a missing bound forbids. That

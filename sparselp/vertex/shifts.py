@@ -1,4 +1,4 @@
-# cython: boundscheck=False, infer_types=True, auto_pickle=False
+# cython: boundscheck=False, infer_types=True
 """Temporary changes of costs and bounds, which keep a basis feasible, break ties or save work."""
 
 import cython

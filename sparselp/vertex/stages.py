@@ -1,4 +1,4 @@
-# cython: boundscheck=False, infer_types=True, auto_pickle=False
+# cython: boundscheck=False, infer_types=True
 """The bounded simplex method, from any basis.
 
 The dual method removes primal infeasibility, and the primal method dual infeasibility. Each keeps

@@ -1,4 +1,4 @@
-# cython: boundscheck=False, infer_types=True, auto_pickle=False
+# cython: boundscheck=False, infer_types=True
 """First bases: from a caller's statuses, from a point, or from a basis of the LP before an edit."""
 
 import cython

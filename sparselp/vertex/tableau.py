@@ -1,4 +1,4 @@
-# cython: boundscheck=False, infer_types=True, auto_pickle=False
+# cython: boundscheck=False, infer_types=True
 """Sums of rows and of columns of the tableau B⁻¹[A, -I], for Python code, in scaled units."""
 
 import numpy as np

@@ -1,4 +1,4 @@
-# cython: boundscheck=False, infer_types=True, auto_pickle=False
+# cython: boundscheck=False, infer_types=True
 """The LP as pivoting sees it: minimise cost·x subject to [A, -I] x = 0 and lower ≤ x ≤ upper.
 
 The last variables are the rows' activities, so a row's bounds, status and dual are a variable's

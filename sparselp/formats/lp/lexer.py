@@ -1,4 +1,4 @@
-# cython: boundscheck=False, auto_pickle=False
+# cython: boundscheck=False
 """Cuts the text of an LP file into tokens. A token's kind is one character:
 
 n  a name                       0      a number             :  a colon

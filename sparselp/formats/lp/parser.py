@@ -1,4 +1,4 @@
-# cython: boundscheck=False, auto_pickle=False
+# cython: boundscheck=False
 """A recursive-descent parser of the LP format.
 
     objective   [label:] expression

@@ -1,4 +1,4 @@
-# cython: boundscheck=False, auto_pickle=False
+# cython: boundscheck=False
 """Cuts the lines of an MPS file into words, so that the reader sees just tables of word numbers."""
 
 from typing import Any

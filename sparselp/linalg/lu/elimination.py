@@ -1,4 +1,4 @@
-# cython: boundscheck=False, infer_types=True, auto_pickle=False
+# cython: boundscheck=False, infer_types=True
 """Rank-revealing sparse Gaussian elimination, in three stages.
 
 1. Singleton columns and rows are pivots that need no arithmetic. They are most of an LP basis.

@@ -1,4 +1,4 @@
-# cython: boundscheck=False, infer_types=True, auto_pickle=False
+# cython: boundscheck=False, infer_types=True
 """B = L R₁⁻¹ ... Rₖ⁻¹ U D, kept up to date by Forrest and Tomlin's method.
 
 L and U have unit diagonals, and D holds the pivots. Column i of B is the one that pivots on row i,

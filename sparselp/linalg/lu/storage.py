@@ -1,4 +1,4 @@
-# cython: boundscheck=False, infer_types=True, auto_pickle=False
+# cython: boundscheck=False, infer_types=True
 """The containers of the LU factors and the simplex method, which work without the GIL."""
 
 from __future__ import annotations

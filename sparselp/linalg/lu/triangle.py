@@ -1,4 +1,4 @@
-# cython: boundscheck=False, infer_types=True, auto_pickle=False
+# cython: boundscheck=False, infer_types=True
 """Solves with a permuted triangular matrix that has a unit diagonal.
 
 Once unknown i is settled, its multiple of line i is taken from the others. A solve visits only the

@@ -1,4 +1,4 @@
-# cython: boundscheck=False, infer_types=True, auto_pickle=False
+# cython: boundscheck=False, infer_types=True
 """Least squares on a changing, independent set of a sparse matrix's rows.
 
 The fit of a target by the *members* among the unit rows of G solves

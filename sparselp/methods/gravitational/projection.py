@@ -1,4 +1,4 @@
-# cython: boundscheck=False, infer_types=True, auto_pickle=False
+# cython: boundscheck=False, infer_types=True
 """The chapter's rule for the gravitational direction, (11.44).
 
 Project gravity on the walls that have blocked it so far. Only when the projection vanishes are the
