@@ -41,8 +41,9 @@ $(VENV)/setup.stamp: pyproject.toml setup.py scripts/setup.sh
 	PYTHON="$(PYTHON)" scripts/setup.sh $(VENV)
 	touch $@
 
+# Most modules of the extras are never imported, so compiling them all would be wasted.
 $(VENV)/$(EXTRA).stamp: $(VENV)/setup.stamp
-	$(BIN)/pip install --quiet --no-build-isolation --editable '.[$(EXTRA)]'
+	$(BIN)/pip install --quiet --no-compile --no-build-isolation --editable '.[$(EXTRA)]'
 	touch $@
 
 $(VENV)/kernels.stamp: $(VENV)/setup.stamp $(KERNEL_SOURCES)

@@ -34,7 +34,7 @@ LEEWAY = 0.3
 FREE_REACH = 10.0
 # Where the optimal face is unbounded, the path that is followed keeps s and z within about this
 # many times their size at the start: see Direction.
-DRIFT_LIMIT = 100.0
+DRIFT_LIMIT = 1000.0
 # A direction does harm if its primal error exceeds these shares of the infeasibility and the gap.
 HARMFUL_INFEASIBILITY_SHARE = 0.5
 HARMFUL_GAP_SHARE = 1e-3
