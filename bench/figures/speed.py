@@ -1,4 +1,4 @@
-"""Time sparselp beside HiGHS on a set, each LP once and all in one process.
+"""docs/performance.md: the time beside HiGHS on a set, each LP once and in one process.
 
 A contest is `ours/peer`. The peer `best` is the fastest of HiPO, IPX and simplex on each LP, and
 `vertex` is `auto` with crossover, whose peer crosses over too. A miss counts as the whole limit.

@@ -22,7 +22,7 @@ from tests.docs.pages import PAGES, ROOT, blocks, label
 from tests.study.loopback import dask_arguments
 
 INSTALLS = re.compile(r"^(make demo|pip install)", re.MULTILINE)
-WHOLE_STUDY = re.compile(r"bench (netlib|geometric|karmarkar)")
+WHOLE_STUDY = re.compile(r"bench (speed|netlib|geometric|karmarkar)")
 READS_NETLIB = re.compile(r"netlib|-m bench")
 STICK = ("kennington", "large/rail507")
 
