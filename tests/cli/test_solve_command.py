@@ -114,7 +114,7 @@ def test_plot(command):
 def test_ctrl_c_keeps_the_best_point(command, monkeypatch):
     interrupted = partial(sparselp.solve, callback=lambda _: signal.raise_signal(signal.SIGINT))
     monkeypatch.setattr("sparselp.cli.solve.solve", interrupted)
-    ran = command("solve good.mps --method primal-dual --json --solution a.sol")
+    ran = command("solve good.mps --no-crossover --json --solution a.sol")
     assert (ran.status, ran.json["status"]) == (130, "interrupted")
     assert "brazil_house" in Path("a.sol").read_text()
 

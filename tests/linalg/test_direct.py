@@ -215,7 +215,7 @@ def test_single_precision_serves_until_the_weights_defeat_it():
         assert monitor.counts["single_factorisations"] == singles
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(12))
 def test_a_tall_lp_with_free_columns_and_equations_needs_no_crossover(seed):
     rng = np.random.default_rng(seed)
     rows, cols, equations = 3000, 1000, 700

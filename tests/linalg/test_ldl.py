@@ -64,12 +64,12 @@ def test_a_long_factorisation_reports_as_it_goes_and_can_be_stopped(threads):
         solve(K, signs, b, threads, stop)
 
 
-def test_dependent_rows_are_repaired():
+def test_a_dependent_row_is_shifted_and_an_empty_one_repaired():
     A = np.array([[1.0, 1, 0], [0, 1, 1], [1, 2, 1], [0, 0, 0]])
     K = A @ A.T
     b = K @ np.ones(4)
     x, repairs = solve(K, np.ones(4), b)
-    assert repairs == 2
+    assert repairs == 1
     np.testing.assert_allclose(K @ x, b, atol=1e-12)
 
 

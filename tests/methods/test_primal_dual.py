@@ -1,10 +1,13 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
 
 import sparselp
 from sparselp import gallery
-from sparselp.methods.primal_dual.equations import Direction, Equations
+from sparselp.methods.primal_dual.direction import Direction
+from sparselp.methods.primal_dual.equations import Equations
 from sparselp.methods.primal_dual.iterate import Iterate
 from sparselp.study import datasets
 from sparselp.transform.standard_form import StandardForm
@@ -14,32 +17,44 @@ ALONE = {"method": "primal-dual", "crossover": False}
 SLOW = {"dfl001", "qap12", "qap15"}
 
 
+def random_point():
+    point, rng = Iterate(StandardForm(gallery.planted_lp(12).problem), 1), np.random.default_rng(0)
+    for part in point.arrays()[:4]:
+        part[:] = rng.uniform(0.5, 2, part.size)
+    return point, point.measure()
+
+
+def predicted(point):
+    """The predictor, its equations, and a dense solver for their correctors."""
+    direction, A = Direction(point), point.form.A.toarray()
+    equations = Equations(direction, SimpleNamespace(approximate=False))
+    weights = equations.weights(1e-12, 1.0, 1.0, 0.0)
+    W = np.block([[-np.diag(1 / weights), A.T], [A, np.zeros((len(A), len(A)))]])
+
+    def solve(f, g):
+        return np.split(np.linalg.lstsq(W, np.append(f, g))[0], [f.size])
+
+    equations.aim_at_optimum(solve)
+    return direction, equations, solve
+
+
 @pytest.mark.parametrize(("tilt", "give"), [(0, 0), (0.3, 0.2)])
 def test_the_kernels_solve_newtons_equations(tilt, give):
-    form = StandardForm(gallery.planted_lp(12).problem)
-    point, rng = Iterate(form, threads=1), np.random.default_rng(0)
-    x, y, s, z = point.arrays()[:4]
-    for part in (x, y, s, z):
-        part[:] = rng.uniform(0.5, 2, part.size)
-    A, (rows, cols) = form.A.toarray(), form.A.shape
-    E = np.eye(cols)[point.column_array] * point.sign_array[:, None]
+    point, now = random_point()
+    form, (x, y, s, z) = point.form, point.arrays()[:4]
+    A, E = form.A.toarray(), np.eye(x.size)[point.column_array] * point.sign_array[:, None]
     signed_bounds = point.sign_array * point.bound_array
-    now = point.measure()
     assert now.complementarity == pytest.approx(np.mean(s * z))
     assert now.dual_infeasibility == pytest.approx(abs(form.c - A.T @ y - E.T @ z).max())
     assert now.dual_objective == pytest.approx(form.offset + form.b @ y + signed_bounds @ z)
 
-    equations, direction, before = Equations(point), Direction(point.size), (s.copy(), z.copy())
-    direction.tilt, direction.give = tilt, give
-    weights, f = equations.weights(1e-12, 1.0, 1.0, 0.0), equations.aim_at_optimum(direction)
-    W = np.block([[-np.diag(1 / weights), A.T], [A, np.zeros((rows, rows))]])
-    step = np.linalg.lstsq(W, np.append(f, point.arrays().primal_residual))[0]
-    direction.dx, direction.dy = step[:cols], step[cols:]
-    equations.complete(direction, False)
-    predicted = equations.complementarity_after(direction, 0.01, 0.02)
-    assert point.advance((0.01, 0.02), *direction.vectors()).complementarity == pytest.approx(
-        predicted
-    )
+    direction, equations, solve = predicted(point)
+    ds, dz = direction.vectors()[2:]
+    aim = 0.1 - s * z - ds * dz
+    equations.aim_at_path(solve, 0.1, tilt, give, (1.0, 1.0))
+    np.testing.assert_allclose(z * ds + s * dz, aim, atol=1e-8)
+    after = direction.complementarity_after(0.01, 0.02)
+    assert point.advance((0.01, 0.02), *direction.vectors()).complementarity == pytest.approx(after)
     point.take_back()
     assert point.measure() == now
     point.advance((1.0, 1.0), *direction.vectors())
@@ -47,7 +62,17 @@ def test_the_kernels_solve_newtons_equations(tilt, give):
     dual_residual = form.c - A.T @ y - E.T @ (z - tilt)
     for residual in (A @ x - form.b, E @ x - signed_bounds + give - s, dual_residual):
         np.testing.assert_allclose(residual, 0, atol=1e-8)
-    np.testing.assert_allclose(before[1] * s + before[0] * z, before[0] * before[1], atol=1e-8)
+
+
+def test_each_side_takes_the_weight_that_allows_its_longest_step():
+    def steps(*weights):
+        direction, equations, solve = predicted(random_point()[0])
+        equations.aim_at_outliers(solve, 0.5, 3.0, (0.8, 0.8), weights)
+        return direction.full_steps()
+
+    longest = np.max([steps(weight, weight) for weight in np.arange(1, 9) / 4], axis=0)
+    assert steps(0.0, 2.0) == pytest.approx(longest, rel=0.01)
+    assert (longest > predicted(random_point()[0])[0].full_steps()).all()
 
 
 def test_threads_share_the_vectors_without_changing_the_sums():

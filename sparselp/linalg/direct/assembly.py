@@ -15,10 +15,8 @@ from cython.cimports.sparselp.linalg.direct.reduction import Reduction, even_cut
 
 from sparselp.arrays import IndexVector
 
-# K's diagonal grows by this share, just above its rounding, so that a pivot is never pure noise.
-# A row's share also counts what the kept columns that are pivoted after it would have added.
-REGULARISATION = cython.declare(cython.double, 1e-15)
-# An equality row with only kept columns has nothing else to pivot on, and needs more.
+# An equality row with only kept columns has nothing to pivot on. It gets this share of what the
+# columns that are pivoted after it would have added.
 BARE_ROW_REGULARISATION = cython.declare(cython.double, 1e-13)
 # That still loses 13 digits to growth. While it is affordable, such a row gets the share at which
 # the growth and the regularisation do equal harm.
@@ -165,8 +163,8 @@ class Assembly:
                 column[other - self.reduction.eliminated] = entry
                 coupled -= entry * entry / self.reduction.diagonal[other] if is_row else 0.0
         pivot: cython.double = column[i] + self.reduction.diagonal[own]
-        pivot += (REGULARISATION if pivot else BARE_ROW_REGULARISATION) * (pivot + coupled)
         if is_row:
+            pivot = pivot or BARE_ROW_REGULARISATION * coupled
             balanced: cython.double = min(BALANCED_REGULARISATION * coupled, self.affordable)
             pivot = max(pivot + self.reduction.damping, balanced)
         column[i] = pivot

@@ -80,7 +80,8 @@ class IterativeSystem:
             if not (energy > 0 and descend(direction) and left >= 0):
                 self._stall()
                 return x
-        self._stalls = 0
+        if left < self._limit:  # A solve that needed no step says nothing of the preconditioner.
+            self._stalls = 0
         return x
 
     def _stall(self) -> None:

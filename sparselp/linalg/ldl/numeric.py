@@ -5,9 +5,9 @@ A supernode takes three steps: ``load`` its columns of the matrix, ``subtract`` 
 earlier supernode that reaches them, and ``finish`` by factoring the panel. Updates come in a fixed
 order, so the result does not depend on which thread does what.
 
-Beside each pivot runs the sum of the magnitudes that went into it. A pivot that is lost in the
-rounding of that sum, or has the wrong sign, marks a dependent row, and is replaced by the sum
-itself, which is large enough to silence that row.
+Beside each pivot runs the sum of the magnitudes that went into it. The pivot grows by a little more
+than the rounding of that sum, so that it is never pure noise. One that is lost even so, or has the
+wrong sign, marks a dependent row, and is replaced by the sum, which is enough to silence that row.
 """
 
 import cython
@@ -20,6 +20,7 @@ from cython.cimports.sparselp.linalg.ldl.numeric import CHUNK, BenchPointer, Pan
 from cython.cimports.sparselp.linalg.ldl.supernodes import Node, Source
 from cython.cimports.sparselp.linalg.ldl.tiles import Real, Update
 
+SHIFT = cython.declare(cython.double, 1e-15)
 LOST_PIVOT = cython.declare(cython.double, 2e-16)
 LOST_SINGLE_PIVOT = cython.declare(cython.double, 3e-8)
 # In single precision the diagonal grows by this share, so that few pivots are lost.
@@ -339,7 +340,7 @@ def _factor_block(
     k: Offset
     for k in range(size):
         sign: cython.double = factor.signs[node.first + done + k]
-        D[k] = block[k * width + k]
+        D[k] = block[k * width + k] + sign * SHIFT * magnitude[k]
         if not sign * D[k] > lost * magnitude[k]:
             bench.repairs += 1
             D[k] = sign * (magnitude[k] if magnitude[k] > 0 else 1.0)

@@ -182,7 +182,7 @@ class _Loop:
         if self._pair is not None:
             # The history speaks of the user's LP, so the pair's gap shows as a bound below it.
             primal = self._pair.primal_objective(self._current(Status.INACCURATE).x)
-            objective, bound = primal, primal - (objective - bound)
+            objective, bound = primal, primal - max(objective - bound, 0.0)
         self._monitor.record(
             objective,
             bound=bound,

@@ -8,7 +8,7 @@ from sparselp.arrays import Vector, largest
 from sparselp.linalg.newton import NewtonSystem
 from sparselp.methods.context import Context
 from sparselp.methods.face import Face
-from sparselp.methods.primal_dual.equations import Direction
+from sparselp.methods.primal_dual.direction import Direction
 from sparselp.methods.primal_dual.iterate import Iterate, Measures
 from sparselp.outcome import Outcome
 from sparselp.result import Status
