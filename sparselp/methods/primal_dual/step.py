@@ -19,6 +19,9 @@ LEAST_WEIGHT, MOST_WEIGHT = 0.5, 2.0
 # The target falls as this power of what the predictor leaves. Mehrotra's is 3, but weighted
 # correctors can keep a bolder step central.
 POWER = 6
+# A gap far below the tolerance only spoils the factor. So the target stays above this share of what
+# the tolerance allows, or of the mean product if that is already less.
+LEAST_TARGET_SHARE = 0.03
 # Gondzio's correctors aim at steps of STRETCH α + REACH, and at products within BAND times the
 # target. One that lengthens the steps by less than WORTHWHILE_GAIN is not followed by another.
 STRETCH, REACH = 1.5, 0.2
@@ -85,6 +88,7 @@ class Stepper:
         """Take one step from the point that ``now`` measures."""
         point, mu = self._point, now.complementarity
         gap = min(max(mu * point.size / (1 + abs(now.objective)), self._tol), 0.1)
+        enough = self._tol * (1 + abs(now.objective)) / max(point.size, 1)
         worth = (1 + abs(now.objective)) / (1 + PRICE_MARGIN * point.error_price)
         worth = min(max(worth, LEAST_WORTH), 1.0)
         self._primal_tolerance = max(
@@ -102,7 +106,7 @@ class Stepper:
         for attempt in range(1, FACTOR_ATTEMPTS + 1):
             weights = self._equations.weights(mu or gap, FREE_REACH, self._room, self._proximal)
             self._system.update(weights)
-            self._correct_centrality(self._predict_and_correct(mu))
+            self._correct_centrality(self._predict_and_correct(mu, enough))
             steps = self.direction.step_lengths(LEAST_STEP_SHARE)
             after, self.length = point.advance(steps, *self.direction.vectors()), min(steps)
             if point.harm <= harmless:
@@ -114,12 +118,13 @@ class Stepper:
         return after
 
     @cython.cfunc
-    def _predict_and_correct(self, mu: float) -> float:
+    def _predict_and_correct(self, mu: float, enough: float) -> float:
         """Find Mehrotra's direction, and return the mean product that it aims at."""
         self._equations.aim_at_optimum(self._solve)
         primal, dual = self.direction.full_steps()
         predicted = self.direction.complementarity_after(primal, dual)
         target = mu * math.pow(min(predicted / mu, 1.0), POWER) if mu else 0.0
+        target = max(target, LEAST_TARGET_SHARE * min(mu, enough))
         tilt, give = target / (DRIFT_LIMIT * self._room), target / (DRIFT_LIMIT * self._typical_z)
         weights = max(primal * dual, LEAST_WEIGHT), 1.0
         self._equations.aim_at_path(self._solve, target, tilt, give, weights)
