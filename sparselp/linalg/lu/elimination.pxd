@@ -1,7 +1,8 @@
 cimport cython
 
 from sparselp.cdefs cimport Index, Offset
-from sparselp.linalg.lu.storage cimport Lines, Memory, Meter
+from sparselp.linalg.lu.pivots cimport Pivots
+from sparselp.linalg.lu.storage cimport Memory
 
 
 @cython.final
@@ -17,19 +18,9 @@ cdef class Buckets(Memory):
 
 
 @cython.final
-cdef class Elimination(Memory):
-    cdef readonly Index rank
-    cdef Index* col_of_row
-    cdef Index* row_of_col
-    cdef Index* order
-    cdef double* pivots
-    cdef Lines cols, rows, lower, upper
-
-    cdef Meter meter
-    cdef double threshold, tolerance
+cdef class Elimination(Pivots):
+    cdef double threshold
     cdef Buckets col_buckets, row_buckets
-    cdef Index* live
-    cdef Index* queue
     cdef double* col_largest
     cdef double* multiplier
     cdef Offset* seen
@@ -37,14 +28,7 @@ cdef class Elimination(Memory):
     cdef Index best_row, best_col
     cdef double best_cost
 
-    cdef int gather(
-        self, const Index* start, const Index* index, const double* value, const Index* columns
-    ) except -1 nogil
     cdef int run(self, double threshold, double tolerance) except -1 nogil
-    cdef void _record(self, Index i, Index j, double pivot) noexcept nogil
-    cdef int _take_singletons(
-        self, Lines lines, Lines crossing, Lines factor, bint of_columns, double threshold
-    ) except -1 nogil
     cdef Index _prepare_nucleus(self) noexcept nogil
     cdef int _catch_up(self, Index j, Index since) except -1 nogil
     cdef int _eliminate_sparsely(self) except -1 nogil

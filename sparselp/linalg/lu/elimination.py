@@ -1,7 +1,7 @@
 # cython: boundscheck=False, infer_types=True
 """Rank-revealing sparse Gaussian elimination, in three stages.
 
-1. Singleton columns and rows are pivots that need no arithmetic. They are most of an LP basis.
+1. Singleton columns and rows need no arithmetic (see ``pivots``).
 2. In the nucleus that remains, Markowitz's rule takes the entry with the least product of other
    entries in its row and column, among those within ``threshold`` of their column's largest.
    Each pivot would have to scan the few very long columns, so these wait, and catch up at the end.
@@ -16,13 +16,8 @@ import cython
 import numpy as np
 from cython.cimports.libc.math import INFINITY, fabs, sqrt
 from cython.cimports.sparselp.cdefs import Doubles, Index, IndexPointer, Indices, Offset
-from cython.cimports.sparselp.linalg.lu.storage import (
-    ConstDoublePointer,
-    ConstIndexPointer,
-    Lines,
-    Memory,
-    Meter,
-)
+from cython.cimports.sparselp.linalg.lu.pivots import Pivots
+from cython.cimports.sparselp.linalg.lu.storage import Lines, Memory, Meter
 
 from sparselp.linalg.lu.dense import DenseLU
 from sparselp.linalg.threads import serial_blas
@@ -75,57 +70,20 @@ class Buckets(Memory):
             self.filled += 1
 
 
-class Elimination(Memory):
-    """Eliminates ``cols``, a matrix of any shape, again and again in the same memory.
-
-    ``order[:rank]`` lists the pivot rows, and ``col_of_row`` and ``row_of_col`` pair them with
-    columns (-1 for no pivot). Line i of ``lower`` and of ``upper`` is the column of L and the row
-    of U that go with ``pivots[i]``.
-    """
+class Elimination(Pivots):
+    """``run`` eliminates ``cols``, again and again in the same memory."""
 
     def __init__(self, height: Index, width: Index, meter: Meter) -> None:
+        Pivots.__init__(self, height, width, meter)
         longest = max(height, width)
-        self.meter = meter
-        self.cols, self.rows = Lines(width), Lines(height)
-        self.lower, self.upper = Lines(height), Lines(height)
-        self.order, self.pivots = self.indices(height), self.doubles(height)
-        self.col_of_row, self.row_of_col = self.indices(height), self.indices(width)
-        self.live, self.queue = self.indices(longest), self.indices(longest)
         self.col_buckets, self.row_buckets = Buckets(width, longest), Buckets(height, longest)
         self.col_largest, self.multiplier = self.doubles(width), self.doubles(height)
         self.seen, self.visit = self.offsets(height), 0
 
-    def gather(
-        self,
-        start: ConstIndexPointer,
-        index: ConstIndexPointer,
-        value: ConstDoublePointer,
-        columns: ConstIndexPointer,
-    ) -> cython.int:
-        """Fill ``cols`` with these columns of a matrix."""
-        self.cols.used = 0
-        for j in range(self.cols.count):
-            self.cols.open(j, start[columns[j] + 1] - start[columns[j]])
-            for k in range(start[columns[j]], start[columns[j] + 1]):
-                self.cols.push(j, index[k], value[k])
-        return 0
-
     def run(self, threshold: cython.double, tolerance: cython.double) -> cython.int:
         height, width = self.rows.count, self.cols.count
-        self.threshold, self.tolerance = threshold, tolerance
-        self.rank = self.entries = 0
-        self.rows.transpose(self.cols, cython.NULL)
-        self.lower.clear()
-        self.upper.clear()
-        for i in range(height):
-            self.col_of_row[i] = -1
-        for j in range(width):
-            self.row_of_col[j] = -1
-        self.meter.work += 10 * self.cols.used + 20 * (height + width)
-        self._take_singletons(self.cols, self.rows, self.upper, True, 0.0)
-        # A singleton row causes no growth, so its size matters only if rows compete for a place.
-        least = threshold if height > width else 0.0
-        self._take_singletons(self.rows, self.cols, self.lower, False, least)
+        self.threshold, self.entries = threshold, 0
+        self.begin(threshold, tolerance)
         if self.rank == min(height, width):
             return 0
         singletons = self.rank
@@ -138,60 +96,6 @@ class Elimination(Memory):
         if self.entries:
             with cython.gil:
                 self._finish_densely()
-        return 0
-
-    def _record(self, i: Index, j: Index, pivot: cython.double) -> None:
-        self.order[self.rank] = i
-        self.rank += 1
-        self.pivots[i] = pivot
-        self.col_of_row[i], self.row_of_col[j] = j, i
-
-    def _take_singletons(
-        self,
-        lines: Lines,
-        crossing: Lines,
-        factor: Lines,
-        of_columns: cython.bint,
-        threshold: cython.double,
-    ) -> cython.int:
-        """Pivot on each line with one live entry. The line that crosses it goes to the factor."""
-        partner = self.row_of_col if of_columns else self.col_of_row
-        crossing_partner = self.col_of_row if of_columns else self.row_of_col
-        live, queue = self.live, self.queue
-        head: Index = 0
-        tail: Index = 0
-        for line in range(lines.count):
-            live[line] = lines.end[line] - lines.start[line]
-            queue[tail] = line
-            tail += (live[line] == 1) & (partner[line] < 0)
-        while head < tail:
-            line = queue[head]
-            head += 1
-            if live[line] != 1:
-                continue
-            at = lines.start[line]
-            while crossing_partner[lines.index[at]] >= 0:
-                at += 1
-            cross, pivot = lines.index[at], lines.value[at]
-            first, last = crossing.start[cross], crossing.end[cross]
-            least = self.tolerance
-            if threshold:
-                for k in range(first, last):
-                    if partner[crossing.index[k]] < 0:
-                        least = max(least, threshold * fabs(crossing.value[k]))
-            if fabs(pivot) < least:
-                continue
-            i = cross if of_columns else line
-            self._record(i, line if of_columns else cross, pivot)
-            factor.open(i, last - first - 1)
-            times = 1.0 if of_columns else 1.0 / pivot
-            for k in range(first, last):
-                other = crossing.index[k]
-                if partner[other] < 0:
-                    factor.push(i, other, crossing.value[k] * times)
-                    live[other] -= 1
-                    queue[tail] = other
-                    tail += live[other] == 1
         return 0
 
     def _prepare_nucleus(self) -> Index:
@@ -333,7 +237,7 @@ class Elimination(Memory):
     def _eliminate(self, i: Index, j: Index) -> cython.int:
         pivot = self.cols.remove(j, i)
         self.rows.remove(i, j)
-        self._record(i, j, pivot)
+        self.record(i, j, pivot)
         self.entries -= 1 + self.rows.length(i)
         self.lower.open(i, self.cols.length(j))
         for k in range(self.cols.start[j], self.cols.end[j]):
@@ -411,7 +315,7 @@ class Elimination(Memory):
         rank: Offset = lu.rank
         for p in range(rank):
             i = rows[p]
-            self._record(i, cols[p], dense[p * height + p])
+            self.record(i, cols[p], dense[p * height + p])
             self.lower.open(i, height - p)
             for r in range(p + 1, height):
                 if fabs(dense[p * height + r]) > NOISE:
