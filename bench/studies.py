@@ -9,12 +9,18 @@ from sparselp import cli
 HIGHS = "highs-hipo,highs-ipx,highs-simplex"
 AMG = "primal-dual:linear_solver=amg:label=amg"
 CHOLMOD = "primal-dual:linear_solver=cholmod:label=cholmod"
+VERTEX = "crossover=True:label"
+SLOWEST = "hard/pds-100 large/supportcase10 large/pds-40 large/rail01 hard/triptim1"
 
 # The LPs, the solvers, and the seconds allowed for each solve.
 RECIPES = {
     "netlib": ("netlib", f"auto,primal-dual,karmarkar,{HIGHS}", 120),
+    "kennington": ("kennington", f"auto,karmarkar,{HIGHS}", 120),
     "large": ("large", f"auto,{HIGHS}", 120),
     "hard": ("hard", f"auto,{HIGHS}", 120),
+    "crossover": ("netlib kennington", f"auto:{VERTEX}=sparselp,highs-ipx:{VERTEX}=highs-ipx", 120),
+    "simplex": ("netlib", "simplex,highs-simplex", 60),
+    "slowest": (SLOWEST, "primal-dual,primal-dual:threads=1:label=one-thread,highs-hipo", 100),
     "staircase": ("gallery/staircase:100000,1000000", "auto", 600),
     "grid-solvers": ("gallery/grid3d:50", f"{AMG},{CHOLMOD},auto,{HIGHS}", 120),
     "grid-scaling": ("gallery/grid3d:50,100", AMG, 1200),
