@@ -18,19 +18,20 @@ from sparselp.result import Iteration
 # rows, and on the rows times the LP's size, that is less than a score of factors.
 FEW_ROWS, FEW_STEPS = 300, 2e7
 # The primal-dual method's usual iterations. Crossover makes it dearer by a factor.
-ITERATIONS, CROSSOVER = 25, 2.0
+ITERATIONS, CROSSOVER = 20, 2.0
 # Below this size the factor is cheap, and challengers cost more than they win.
 LARGE = 5e4
-# Simplex may spend this share of its budget before its pace is judged.
-GRACE = 0.03
+# Simplex may spend these shares of its budget before its pace is judged, and before it is known.
+GRACE, SILENCE = 0.03, 0.2
 # It takes this many pivots a row where they are hypersparse, and where each touches the whole LP.
 SPARSE_PIVOTS, DENSE_PIVOTS = 1.0, 4.0
 # PDHG is tried for this many steps, if they cost at most this share of the leader's work.
 PROBE_STEPS, PROBE_SHARE = 200, 0.2
 # The work of a PDHG step, and the memory of a challenger, for each unit of size.
 STEP_WORK, BYTES = 1.7, 200
-# PDHG shows its colours within the time of the analysis, so it goes first.
-CHALLENGERS = ("pdhg", "simplex")
+# PDHG shows its colours within the time of the analysis, so it goes first. But with this many
+# columns to a row, the analysis is over within a few of its steps.
+WIDE = 4
 
 
 class Report(NamedTuple):
@@ -48,6 +49,7 @@ class Odds:
         self._to_vertex = CROSSOVER if options.crossover else 1.0
         self.simplex_is_sure = rows <= FEW_ROWS and rows * self._size <= FEW_STEPS
         self.factor_is_cheap = self._size < LARGE
+        self.challengers = ("simplex", "pdhg") if cols > WIDE * rows else ("pdhg", "simplex")
         self.challenger_threads = max(1, options.thread_count // 4)
         self.challenger_bytes = BYTES * self._size
 
@@ -56,13 +58,15 @@ class Odds:
         rest, probe = ITERATIONS * iteration, PROBE_STEPS * STEP_WORK * self._size
         probe = probe if probe <= PROBE_SHARE * rest else 0.0
         budgets = {"pdhg": probe, "simplex": self._to_vertex * rest}
-        # Beside the analysis, a challenger costs the leader nothing.
-        return {name: own if self.in_turn else max(own, analysis) for name, own in budgets.items()}
+        if not self.in_turn:  # Beside the analysis, a challenger costs the leader nothing.
+            first = self.challengers[0]
+            budgets[first] = max(budgets[first], analysis)
+        return budgets
 
     def need(self, name: str, work: float, reports: Sequence[Report]) -> float:
         """The least budget under which a challenger should still be running."""
         if len(reports) < 2:
-            return work
+            return work if name == "pdhg" else work / SILENCE
         if name == "pdhg":
             return work / _credit(reports[-1].line)
         earlier, last = reports[-2:]

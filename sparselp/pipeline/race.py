@@ -22,7 +22,7 @@ from sparselp.linalg.team import Team, team_of
 from sparselp.monitor import Aside, Monitor, Stopped
 from sparselp.options import Options
 from sparselp.outcome import Outcome
-from sparselp.pipeline.choice import CHALLENGERS, Odds, Report
+from sparselp.pipeline.choice import Odds, Report
 from sparselp.pipeline.route import Route
 from sparselp.result import Status
 
@@ -80,7 +80,7 @@ class Race:
         self.monitor, self.odds = monitor, odds
         self.winner: Challenger | None = None
         self._route, self._options, self._start = route, options, monitor.work
-        self._challengers = [Challenger(name, self) for name in CHALLENGERS]
+        self._challengers = [Challenger(name, self) for name in odds.challengers]
         self._budgets: dict[str, float] = {}
         self._budgets_known = threading.Event()
         # The leader's work at its end, and a challenger that has a proof.
@@ -175,6 +175,6 @@ class Race:
             if best.found is not None and best.error < self._route.error(found):
                 self.winner = best
                 return replace(best.found, status=found.status)
-        elif tried := [name for name in CHALLENGERS if self._budgets[name]]:
+        elif tried := [name for name in self.odds.challengers if self._budgets[name]]:
             self.monitor.note(f"Race: {LEADER} won, as {' and '.join(tried)} had no proof in time")
         return found
