@@ -38,6 +38,10 @@ def race(route: Route, options: Options, monitor: Monitor) -> tuple[str, Outcome
             why = "few rows" if odds.simplex_is_sure else "too little to gain from a race"
             monitor.note(f"Method: {name}, as the LP has {why}")
             return name, route.run(name, options)
+        if route.shrinker is not None and odds.challengers[0] == "pdhg":
+            # Otherwise PDHG and the leader would each fold the LP.
+            with monitor.phase("presolve"):
+                route.shrinker.fold(monitor)
         contest = Race(route, options, monitor, odds)
         found = contest.run()
     if (winner := contest.winner) is None:

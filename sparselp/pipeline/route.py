@@ -14,7 +14,7 @@ from sparselp.pipeline.running import run_method
 from sparselp.transform.normalisation import Normalisation
 from sparselp.transform.presolve import Presolve
 from sparselp.transform.scaling import Scaling
-from sparselp.transform.shrinking import Transform
+from sparselp.transform.shrinking import Shrinker, Transform
 from sparselp.verify import Verifier
 
 
@@ -40,6 +40,7 @@ class Route:
             self.scaling = Scaling(self._steps[-1].problem)
         self._steps.append(self.scaling)
         self.problem = self.scaling.problem
+        self.shrinker = Shrinker(self.scaling) if presolve else None
         # A method's final outcome has usually just been undone and judged.
         self._last: tuple[Outcome, Outcome] | None = None
         self._judged: tuple[Outcome, float] | None = None
@@ -61,7 +62,7 @@ class Route:
         context = Context(
             options, self._monitor, self.error, start=start, undo=self.undo, forecast=forecast
         )
-        return run_method(method, self.problem, context, self.scaling if options.presolve else None)
+        return run_method(method, self.problem, context, self.shrinker)
 
     def undo(self, outcome: Outcome) -> Outcome:
         """An outcome of ``problem``, as one of the problem as given."""

@@ -12,18 +12,17 @@ from sparselp.outcome import Outcome
 from sparselp.pipeline.trivial import solve_by_inspection
 from sparselp.problem import Problem
 from sparselp.result import Status
-from sparselp.transform.scaling import Scaling
-from sparselp.transform.shrinking import shrink
+from sparselp.transform.shrinking import Shrinker
 
 # These factor a Newton system in each iteration.
 NEWTON_METHODS = ("primal-dual", "karmarkar")
 
 
-def run_method(name: str, problem: Problem, context: Context, unscaled: Scaling | None) -> Outcome:
-    """With ``unscaled``, the scaling that made ``problem``, the LP may first be made smaller."""
+def run_method(name: str, problem: Problem, context: Context, shrinker: Shrinker | None) -> Outcome:
+    """With a shrinker for ``problem``, the LP may first be made smaller."""
     try:
-        if unscaled is not None and (name in NEWTON_METHODS or name == "pdhg"):
-            return _run_shrunk(name, unscaled, context)
+        if shrinker is not None and (name in NEWTON_METHODS or name == "pdhg"):
+            return _run_shrunk(name, problem, context, shrinker)
         return _run(method_named(name), problem, context)
     except Stopped as stop:
         return Outcome.without_point(problem, stop.status)
@@ -38,12 +37,12 @@ def _run(method: Method, problem: Problem, context: Context) -> Outcome:
     return solve_by_inspection(problem, bool(options.crossover) or options.method == "simplex")
 
 
-def _run_shrunk(name: str, scaling: Scaling, context: Context) -> Outcome:
+def _run_shrunk(name: str, problem: Problem, context: Context, shrinker: Shrinker) -> Outcome:
     factors = name in NEWTON_METHODS and context.options.linear_solver not in ("cg", "amg")
     with context.monitor.phase("presolve"):
-        smaller = shrink(scaling, context.monitor, factors)
+        smaller = shrinker.shrink(context.monitor, factors)
     if smaller is None:
-        return _run(method_named(name), scaling.problem, context)
+        return _run(method_named(name), problem, context)
     inner = replace(
         context,
         error=lambda found: context.error(smaller.undo(found)),

@@ -27,25 +27,40 @@ class Transform(Protocol):
     def undo(self, outcome: Outcome) -> Outcome: ...
 
 
-def shrink(scaling: Scaling, monitor: Monitor, for_a_factor: bool) -> Shrinking | None:
-    """Fold the LP behind a scaling, and if it is to be factored, centre it and cancel nonzeros."""
-    lp, steps = scaling.problem, list[Transform]()
-    is_large = lp.A.data.size >= LEAST_NONZEROS
-    if folding := fold(scaling.original, monitor) if is_large else None:
-        reduction = Presolve(folding.problem, monitor)
-        steps += [folding] if reduction.verdict else [folding, reduction]
-        steps.append(Scaling(steps[-1].problem))
-        lp = steps[-1].problem
-    if for_a_factor and (centring := centre(lp)):
-        steps.append(centring)
-        lp = centring.problem
-    # After the scaling, so that the method starts from the same point as it would have.
-    while for_a_factor and is_large and (cancellation := cancel(lp, monitor)):
-        if _fills_in(lp, cancellation.problem, monitor):
-            break
-        steps.append(cancellation)
-        lp = cancellation.problem
-    return Shrinking(steps, scaling if folding else None) if steps else None
+class Shrinker:
+    """Works on the LP behind a scaling. Methods that race share one, and so one folding."""
+
+    def __init__(self, scaling: Scaling) -> None:
+        self._scaling, self._is_large = scaling, scaling.problem.A.data.size >= LEAST_NONZEROS
+        self._folded: list[Transform] | None = None if self._is_large else []
+
+    def fold(self, monitor: Monitor) -> list[Transform]:
+        """The steps to the folded LP, presolved and scaled anew, or none if it has no symmetry."""
+        if self._folded is None:
+            steps = list[Transform]()
+            if folding := fold(self._scaling.original, monitor):
+                reduction = Presolve(folding.problem, monitor)
+                steps += [folding] if reduction.verdict else [folding, reduction]
+                steps.append(Scaling(steps[-1].problem))
+            self._folded = steps
+        return self._folded
+
+    def shrink(self, monitor: Monitor, for_a_factor: bool) -> Shrinking | None:
+        """Fold the LP, and if it is to be factored, centre it and cancel nonzeros."""
+        steps = list(self.fold(monitor))
+        lp, rescaling = (
+            (steps[-1].problem, self._scaling) if steps else (self._scaling.problem, None)
+        )
+        if for_a_factor and (centring := centre(lp)):
+            steps.append(centring)
+            lp = centring.problem
+        # After the scaling, so that the method starts from the same point as it would have.
+        while for_a_factor and self._is_large and (cancellation := cancel(lp, monitor)):
+            if _fills_in(lp, cancellation.problem, monitor):
+                break
+            steps.append(cancellation)
+            lp = cancellation.problem
+        return Shrinking(steps, rescaling) if steps else None
 
 
 def _fills_in(before: Problem, after: Problem, monitor: Monitor) -> bool:
