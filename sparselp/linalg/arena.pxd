@@ -1,5 +1,3 @@
-cimport cython
-
 from sparselp.cdefs cimport Index, Offset
 
 cdef extern from * nogil:
@@ -13,12 +11,16 @@ cdef extern from * nogil:
     void prefetch "sparselp_prefetch"(const void* address)
 
 
-@cython.final
 cdef class Arena:
     cdef void** newest
-    cdef list arrays
+    cdef list held
 
     cdef void* take(self, Offset size) except NULL
+    cdef void* raw(self, Offset size) except NULL
+    cdef void* _chain(self, void* memory) except NULL
+    cdef Index* raw_indices(self, Offset count) except NULL
+    cdef double* raw_doubles(self, Offset count) except NULL
+    cdef unsigned char* flags(self, Offset count) except NULL
     cdef Index* indices(self, Offset count, Index fill=*) except NULL
     cdef Offset* offsets(self, Offset count) except NULL
     cdef double* doubles(self, Offset count) except NULL

@@ -1,11 +1,11 @@
 cimport cython
 
 from sparselp.cdefs cimport ConstDoubles, Index
-from sparselp.linalg.lu.storage cimport Memory
+from sparselp.linalg.arena cimport Arena
 
 
 @cython.final
-cdef class ScaledData(Memory):
+cdef class ScaledData(Arena):
     cdef Index cols, size
     cdef double* scale
     cdef double* cost

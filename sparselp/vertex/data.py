@@ -10,7 +10,7 @@ from cython.cimports.libc.math import INFINITY, fabs, ldexp
 from cython.cimports.libc.stdint import int64_t
 from cython.cimports.libc.string import memcpy, memset
 from cython.cimports.sparselp.cdefs import ConstDoubles, Index
-from cython.cimports.sparselp.linalg.lu.storage import Memory
+from cython.cimports.sparselp.linalg.arena import Arena
 
 from sparselp.problem import Problem
 
@@ -26,7 +26,7 @@ TURNOVER = cython.declare(cython.double, 0.125)
 Tally = cython.struct(counts=cython.int[1024], total=cython.int, lowest=cython.int)
 
 
-class ScaledData(Memory):
+class ScaledData(Arena):
     """A minimisation's ``cost``, ``lower`` and ``upper``, for the columns and then the rows.
 
     The user's value of variable j is ``scale[j] / bound_scale`` times ours.

@@ -1,7 +1,8 @@
 cimport cython
 
 from sparselp.cdefs cimport Index
-from sparselp.linalg.lu.storage cimport Memory, SparseVector
+from sparselp.linalg.arena cimport Arena
+from sparselp.linalg.lu.storage cimport SparseVector
 from sparselp.vertex.ranking cimport Ranking
 from sparselp.vertex.working cimport WorkingLP
 
@@ -13,7 +14,7 @@ cdef struct Breakpoint:
 
 
 @cython.final
-cdef class DualSteps(Memory):
+cdef class DualSteps(Arena):
     cdef Ranking ranking
     cdef SparseVector flips
     cdef Breakpoint* points

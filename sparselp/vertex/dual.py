@@ -9,7 +9,8 @@ test lets every z overshoot by the tolerance, and takes the largest pivot within
 import cython
 from cython.cimports.libc.math import INFINITY, copysign, fabs
 from cython.cimports.sparselp.cdefs import Index
-from cython.cimports.sparselp.linalg.lu.storage import Memory, SparseVector
+from cython.cimports.sparselp.linalg.arena import Arena
+from cython.cimports.sparselp.linalg.lu.storage import SparseVector
 from cython.cimports.sparselp.vertex.dual import Breakpoint
 from cython.cimports.sparselp.vertex.ranking import Ranking
 from cython.cimports.sparselp.vertex.working import (
@@ -31,11 +32,13 @@ PUSH_PIVOT = cython.declare(cython.double, 1e-5)
 LEAST_WEIGHT = cython.declare(cython.double, 1e-4)
 # How often one choice of row may start over because a weight proved far too small.
 SECOND_THOUGHTS = cython.declare(cython.int, 3)
+# Each of Harris's groups takes a pass, so more breakpoints than this are first cut down by halving.
+FEW_BREAKPOINTS = cython.declare(Index, 256)
 # Once columns of the tableau are this full, it pays to solve for them as if they were dense.
 DENSE = cython.declare(cython.double, 0.1)
 
 
-class DualSteps(Memory):
+class DualSteps(Arena):
     """Dual steepest edge with bound flipping, from a dual feasible basis.
 
     ``lp.row_weight`` estimates, for each basic variable, the squared length of its row of B⁻¹. When
@@ -47,7 +50,6 @@ class DualSteps(Memory):
         memory = self.raw((lp.cols + 1) * cython.sizeof(Breakpoint))
         self.points = cython.cast(cython.pointer(Breakpoint), memory)
         self.group_end = self.raw_indices(lp.cols + 1)
-        self.group_end[0] = 0
 
     def begin(self, lp: WorkingLP) -> None:
         """Catch up with values that were computed afresh."""
@@ -177,7 +179,19 @@ class DualSteps(Memory):
             near = end
         if count == 0 or left > lp.primal_tolerance:
             return -1
+        first: Index = 0
+        while near - first > FEW_BREAKPOINTS:
+            middle = self.points[(first + near) // 2]
+            end = self._bring_forward(first, near, rounded_up(max(middle.slack, 0.0) / middle.size))
+            lp.meter.work += 4 * (near - first)
+            if not first < end < near:
+                break
+            if (fall := self._descent(lp, first, end)) < slope:
+                first, slope = end, slope - fall
+            else:
+                near = end
         groups: Index = 0
+        self.group_end[0] = first
         while self.group_end[groups] < near and slope > 0.0:
             first = self.group_end[groups]
             end = self._bring_forward(first, near, self._reach(first, near, tolerance))
@@ -186,7 +200,8 @@ class DualSteps(Memory):
             slope -= self._descent(lp, first, self.group_end[groups])
             lp.meter.work += 2 * (near - first)
         # Give up some of the step if that buys a much larger pivot.
-        enough = min(0.1 * self.points[self._largest(0, self.group_end[groups])].size, 1.0)
+        largest = self._largest(self.group_end[0], self.group_end[groups])
+        enough = min(0.1 * self.points[largest].size, 1.0)
         while True:
             groups -= 1
             self.passed = self.group_end[groups]

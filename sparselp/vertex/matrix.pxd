@@ -1,11 +1,12 @@
 cimport cython
 
 from sparselp.cdefs cimport Index, Offset
-from sparselp.linalg.lu.storage cimport BytePointer, Memory, SparseVector
+from sparselp.linalg.arena cimport Arena
+from sparselp.linalg.lu.storage cimport BytePointer, SparseVector
 
 
 @cython.final
-cdef class Matrix(Memory):
+cdef class Matrix(Arena):
     cdef Index rows, cols, size
     cdef Index* start
     cdef Index* index

@@ -18,7 +18,8 @@ from cython.cimports.sparselp.cdefs import (
     Index,
     Offset,
 )
-from cython.cimports.sparselp.linalg.lu.storage import BytePointer, Memory, SparseVector
+from cython.cimports.sparselp.linalg.arena import Arena
+from cython.cimports.sparselp.linalg.lu.storage import BytePointer, SparseVector
 
 from sparselp.arrays import Vector
 
@@ -26,7 +27,7 @@ from sparselp.arrays import Vector
 NOISE = cython.declare(cython.double, 1e-13)
 
 
-class Matrix(Memory):
+class Matrix(Arena):
     """One unit of variable j is ``scale[j]`` of the user's. The last variables are the rows'."""
 
     def __init__(self, A: sp.csc_array, scale: ConstDoubles) -> None:

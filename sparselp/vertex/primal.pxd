@@ -1,13 +1,14 @@
 cimport cython
 
 from sparselp.cdefs cimport Index
-from sparselp.linalg.lu.storage cimport Memory, SparseVector
+from sparselp.linalg.arena cimport Arena
+from sparselp.linalg.lu.storage cimport SparseVector
 from sparselp.vertex.ranking cimport Ranking
 from sparselp.vertex.working cimport WorkingLP
 
 
 @cython.final
-cdef class PrimalSteps(Memory):
+cdef class PrimalSteps(Arena):
     cdef Ranking ranking
     cdef SparseVector projection
     cdef Index* near

@@ -9,7 +9,8 @@ the largest pivot within that reach. When BLOCKED, ``lp.blocked`` is a variable 
 import cython
 from cython.cimports.libc.math import INFINITY, copysign, fabs
 from cython.cimports.sparselp.cdefs import Index
-from cython.cimports.sparselp.linalg.lu.storage import Memory, SparseVector
+from cython.cimports.sparselp.linalg.arena import Arena
+from cython.cimports.sparselp.linalg.lu.storage import SparseVector
 from cython.cimports.sparselp.vertex.ranking import Ranking
 from cython.cimports.sparselp.vertex.working import (
     BASIC,
@@ -31,7 +32,7 @@ LEAST_WEIGHT = cython.declare(cython.double, 1e-4)
 MOST_MISSES = cython.declare(cython.double, 3.0)
 
 
-class PrimalSteps(Memory):
+class PrimalSteps(Arena):
     """Projected steepest edge, from a primal feasible basis.
 
     ``lp.edge_weight`` is the squared length of each edge, counting only the ``lp.reference``

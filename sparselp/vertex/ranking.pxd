@@ -1,11 +1,12 @@
 cimport cython
 
 from sparselp.cdefs cimport Index
-from sparselp.linalg.lu.storage cimport BytePointer, Memory
+from sparselp.linalg.arena cimport Arena
+from sparselp.linalg.lu.storage cimport BytePointer
 
 
 @cython.final
-cdef class Ranking(Memory):
+cdef class Ranking(Arena):
     cdef Index blocks, groups
     cdef double* merit
     cdef double* block_merit

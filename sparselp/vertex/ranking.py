@@ -6,10 +6,10 @@ Sixteen candidates form a block and sixteen blocks a group. Each remembers its l
 
 import cython
 from cython.cimports.sparselp.cdefs import DoublePointer, Index
-from cython.cimports.sparselp.linalg.lu.storage import Memory
+from cython.cimports.sparselp.linalg.arena import Arena
 
 
-class Ranking(Memory):
+class Ranking(Arena):
     def __init__(self, candidates: Index) -> None:
         self.groups = candidates // 256 + 1
         self.blocks = 16 * self.groups

@@ -1,7 +1,8 @@
 cimport cython
 
 from sparselp.cdefs cimport Index
-from sparselp.linalg.lu.storage cimport Memory, SparseVector
+from sparselp.linalg.arena cimport Arena
+from sparselp.linalg.lu.storage cimport SparseVector
 from sparselp.vertex.working cimport WorkingLP
 
 cpdef enum Evidence:
@@ -11,7 +12,7 @@ cpdef enum Evidence:
 
 
 @cython.final
-cdef class Rays(Memory):
+cdef class Rays(Arena):
     cdef readonly Evidence farkas_evidence
     cdef double* farkas
     cdef double* edge

@@ -11,7 +11,7 @@ import numpy as np
 from cython.cimports.libc.math import INFINITY, copysign, fabs
 from cython.cimports.libc.string import memcpy, memset
 from cython.cimports.sparselp.cdefs import ConstDoubles, DoublePointer, Doubles, Index
-from cython.cimports.sparselp.linalg.lu.storage import Memory
+from cython.cimports.sparselp.linalg.arena import Arena
 from cython.cimports.sparselp.vertex.rays import DOUBTFUL, NO_RAY, PROOF, Evidence
 from cython.cimports.sparselp.vertex.working import WorkingLP, add_product
 
@@ -28,7 +28,7 @@ SMALL_LEAK = cython.declare(cython.double, 1e-7)
 LIFT = cython.declare(cython.double, 2.0**60)
 
 
-class Rays(Memory):
+class Rays(Arena):
     """Keeps the best ``farkas`` multipliers so far, and the last ``edge`` tried."""
 
     def __init__(self, lp: WorkingLP) -> None:

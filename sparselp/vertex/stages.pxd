@@ -1,7 +1,8 @@
 cimport cython
 
 from sparselp.cdefs cimport Index
-from sparselp.linalg.lu.storage cimport BytePointer, Memory
+from sparselp.linalg.arena cimport Arena
+from sparselp.linalg.lu.storage cimport BytePointer
 from sparselp.vertex.dual cimport DualSteps
 from sparselp.vertex.primal cimport PrimalSteps
 from sparselp.vertex.rays cimport Rays
@@ -9,7 +10,7 @@ from sparselp.vertex.working cimport WorkingLP
 
 
 @cython.final
-cdef class Simplex(Memory):
+cdef class Simplex(Arena):
     cdef readonly WorkingLP lp
     cdef readonly bint settled
     cdef public double patience

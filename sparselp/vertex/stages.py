@@ -15,7 +15,7 @@ import cython
 from cython.cimports.libc.math import INFINITY
 from cython.cimports.libc.string import memcpy
 from cython.cimports.sparselp.cdefs import Index
-from cython.cimports.sparselp.linalg.lu.storage import Memory
+from cython.cimports.sparselp.linalg.arena import Arena
 from cython.cimports.sparselp.vertex.dual import DualSteps
 from cython.cimports.sparselp.vertex.primal import PrimalSteps
 from cython.cimports.sparselp.vertex.rays import NO_RAY, PROOF, Rays
@@ -68,7 +68,7 @@ FIRST_INTERVAL = cython.declare(cython.double, 1e6)
 LONGEST_INTERVAL = cython.declare(cython.double, 3e7)
 
 
-class Simplex(Memory):
+class Simplex(Arena):
     """Solves ``lp`` from its present basis, as often as its data change.
 
     A solve gives up after about ``patience`` units of work.

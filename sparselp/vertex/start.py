@@ -5,8 +5,8 @@ import cython
 import numpy as np
 from cython.cimports.libc.math import fabs
 from cython.cimports.sparselp.cdefs import ConstDoubles, ConstFlags, ConstOffsets, Index, Indices
+from cython.cimports.sparselp.linalg.arena import Arena
 from cython.cimports.sparselp.linalg.lu.elimination import Elimination
-from cython.cimports.sparselp.linalg.lu.storage import Memory
 from cython.cimports.sparselp.vertex.working import BASIC, OFF_BOUNDS, WorkingLP
 from numpy.typing import ArrayLike
 
@@ -48,7 +48,7 @@ def inherit(lp: WorkingLP, old: WorkingLP, origin: ConstOffsets) -> None:
 
     A new variable has origin -1. If ``lp`` was made with the old factors, they may still serve.
     """
-    memory: Memory = Memory()
+    memory: Arena = Arena()
     place = memory.raw_indices(old.size)
     unchanged: Index = 0
     same_factors: cython.bint = lp.factors is old.factors and old.factored

@@ -2,8 +2,9 @@ cimport cython
 from libc.stdint cimport uint64_t
 
 from sparselp.cdefs cimport Index
+from sparselp.linalg.arena cimport Arena
 from sparselp.linalg.lu.factors cimport Factors
-from sparselp.linalg.lu.storage cimport BytePointer, Memory, Meter, SparseVector
+from sparselp.linalg.lu.storage cimport BytePointer, Meter, SparseVector
 from sparselp.vertex.data cimport ScaledData
 from sparselp.vertex.matrix cimport Matrix
 
@@ -42,7 +43,7 @@ cdef inline void add_product(double* total, double* remainder, double a, double 
 
 
 @cython.final
-cdef class WorkingLP(Memory):
+cdef class WorkingLP(Arena):
     cdef readonly Index rows, cols, size
     cdef readonly ScaledData data
     cdef readonly Factors factors

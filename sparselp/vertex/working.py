@@ -15,8 +15,9 @@ import numpy as np
 from cython.cimports.libc.math import INFINITY, fabs
 from cython.cimports.libc.string import memcmp, memcpy
 from cython.cimports.sparselp.cdefs import Doubles, Flags, Index, Indices
+from cython.cimports.sparselp.linalg.arena import Arena
 from cython.cimports.sparselp.linalg.lu.factors import Factors
-from cython.cimports.sparselp.linalg.lu.storage import BytePointer, Memory, Meter, SparseVector
+from cython.cimports.sparselp.linalg.lu.storage import BytePointer, Meter, SparseVector
 from cython.cimports.sparselp.vertex.data import ScaledData
 from cython.cimports.sparselp.vertex.matrix import Matrix
 from cython.cimports.sparselp.vertex.working import (
@@ -48,7 +49,7 @@ SMALL_CORRECTION = cython.declare(cython.double, 1e-6)
 Arrays = namedtuple("Arrays", "true_cost true_lower true_upper cost lower upper x z status basic")
 
 
-class WorkingLP(Memory):
+class WorkingLP(Arena):
     """A basis, its factors and pricing weights, and its point ``x`` and reduced costs ``z``.
 
     It begins with the rows' own variables basic. ``room`` says which ways a nonbasic variable can

@@ -208,3 +208,15 @@ def test_a_repeat_is_identical(solved):
     again = solve(solved[0])
     assert again.iterations == solved[1].iterations
     assert (again.x == solved[1].x).all()
+
+
+def test_a_pivot_that_flips_many_bounds_takes_linear_work():
+    def work(size):
+        worth, weight = np.random.default_rng(0).uniform(1, 2, (2, size))
+        result = solve(Problem(-worth, [weight], -np.inf, size / 2, 0, 1))
+        best_first = np.argsort(-worth / weight)
+        greedy = np.interp(size / 2, weight[best_first].cumsum(), worth[best_first].cumsum())
+        assert result.objective == pytest.approx(-greedy, rel=1e-9)
+        return result.counts["work"]
+
+    assert work(20_000) < 20 * work(2000)

@@ -1,12 +1,12 @@
 cimport cython
 
 from sparselp.cdefs cimport Index, Offset
+from sparselp.linalg.arena cimport Arena
 from sparselp.linalg.lu.pivots cimport Pivots
-from sparselp.linalg.lu.storage cimport Memory
 
 
 @cython.final
-cdef class Buckets(Memory):
+cdef class Buckets(Arena):
     cdef Index lines, longest, filled
     cdef Index* first
     cdef Index* after

@@ -16,8 +16,9 @@ import cython
 import numpy as np
 from cython.cimports.libc.math import INFINITY, fabs, sqrt
 from cython.cimports.sparselp.cdefs import Doubles, Index, IndexPointer, Indices, Offset
+from cython.cimports.sparselp.linalg.arena import Arena
 from cython.cimports.sparselp.linalg.lu.pivots import Pivots
-from cython.cimports.sparselp.linalg.lu.storage import Lines, Memory, Meter
+from cython.cimports.sparselp.linalg.lu.storage import Lines, Meter
 
 from sparselp.linalg.lu.dense import DenseLU
 from sparselp.linalg.threads import serial_blas
@@ -35,7 +36,7 @@ THREADED_HEIGHT = 96
 LONG_COLUMN = cython.declare(cython.double, 10.0)
 
 
-class Buckets(Memory):
+class Buckets(Arena):
     """The lines of the nucleus in doubly linked lists, one for each length. Length 0 is out."""
 
     def __init__(self, lines: Index, longest: Index) -> None:

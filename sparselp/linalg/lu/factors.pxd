@@ -1,13 +1,14 @@
 cimport cython
 
 from sparselp.cdefs cimport Index, Offset
+from sparselp.linalg.arena cimport Arena
 from sparselp.linalg.lu.elimination cimport Elimination
-from sparselp.linalg.lu.storage cimport BitSet, Lines, Memory, Meter, SparseVector
+from sparselp.linalg.lu.storage cimport BitSet, Lines, Meter, SparseVector
 from sparselp.linalg.lu.triangle cimport Triangle
 
 
 @cython.final
-cdef class Factors(Memory):
+cdef class Factors(Arena):
     cdef readonly Index size, updates
     cdef readonly Meter meter
     cdef double threshold, overhead, cost, wear

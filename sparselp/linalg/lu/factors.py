@@ -21,15 +21,16 @@ from cython.cimports.sparselp.cdefs import (
     Indices,
     Offset,
 )
+from cython.cimports.sparselp.linalg.arena import Arena
 from cython.cimports.sparselp.linalg.lu.elimination import Elimination
 from cython.cimports.sparselp.linalg.lu.storage import (
     ConstDoublePointer,
     ConstIndexPointer,
     Lines,
-    Memory,
     Meter,
     SparseVector,
     lowest_bit,
+    new_bits,
     set_bit,
 )
 from cython.cimports.sparselp.linalg.lu.triangle import Triangle
@@ -47,7 +48,7 @@ DISAGREEMENT = cython.declare(cython.double, 1e-8)
 MOST_UPDATES = 4000
 
 
-class Factors(Memory):
+class Factors(Arena):
     """The factors of a square selection of a scaled matrix's columns.
 
     ``overhead`` is the work that the caller adds to each factorisation. If the meter interrupts
@@ -64,7 +65,7 @@ class Factors(Memory):
             Triangle(size, spare, False),
         )
         self.inverse_pivot, self.reversed_order = self.doubles(size), self.indices(size)
-        self.etas, self.eta_row, self.due = Lines(spare), self.indices(spare), self.bits(spare)
+        self.etas, self.eta_row, self.due = Lines(spare), self.indices(spare), new_bits(self, spare)
         self.readers = Lines(size)  # For each unknown, the etas that read it.
         self.row, self.scratch = SparseVector(size), SparseVector(size)
         self.spike_index, self.spike_value = self.indices(size), self.doubles(size)

@@ -1,8 +1,9 @@
 from sparselp.cdefs cimport Index
-from sparselp.linalg.lu.storage cimport Lines, Memory, Meter
+from sparselp.linalg.arena cimport Arena
+from sparselp.linalg.lu.storage cimport Lines, Meter
 
 
-cdef class Pivots(Memory):
+cdef class Pivots(Arena):
     cdef readonly Index rank
     cdef Index* col_of_row
     cdef Index* row_of_col

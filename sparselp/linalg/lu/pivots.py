@@ -8,16 +8,16 @@ with one. Such singletons are most of an LP basis.
 import cython
 from cython.cimports.libc.math import fabs
 from cython.cimports.sparselp.cdefs import Index
+from cython.cimports.sparselp.linalg.arena import Arena
 from cython.cimports.sparselp.linalg.lu.storage import (
     ConstDoublePointer,
     ConstIndexPointer,
     Lines,
-    Memory,
     Meter,
 )
 
 
-class Pivots(Memory):
+class Pivots(Arena):
     """``cols`` is a matrix of any shape.
 
     ``order[:rank]`` lists the pivot rows, and ``col_of_row`` and ``row_of_col`` pair them with

@@ -4,6 +4,7 @@ cimport cython
 from libc.stdint cimport uint8_t, uint64_t
 
 from sparselp.cdefs cimport Index, Offset
+from sparselp.linalg.arena cimport Arena
 
 cdef extern from *:
     """
@@ -22,23 +23,12 @@ ctypedef const double* ConstDoublePointer
 ctypedef const Index* ConstIndexPointer
 
 
+cdef inline BitSet new_bits(Arena arena, Offset count) except NULL:
+    return <BitSet>arena.take(8 * (count // 64 + 2))
+
+
 cdef inline void set_bit(BitSet bits, Index k) noexcept nogil:
     bits[k >> 6] |= (<uint64_t>1) << (k & 63)
-
-
-cdef class Memory:
-    cdef void** newest
-
-    cdef void* _chain(self, void* memory) except NULL
-    cdef void* raw(self, Offset size) except NULL
-    cdef double* raw_doubles(self, Offset count) except NULL
-    cdef Index* raw_indices(self, Offset count) except NULL
-    cdef void* zeroed(self, Offset size) except NULL
-    cdef double* doubles(self, Offset count) except NULL
-    cdef Index* indices(self, Offset count) except NULL
-    cdef Offset* offsets(self, Offset count) except NULL
-    cdef BytePointer flags(self, Offset count) except NULL
-    cdef BitSet bits(self, Offset count) except NULL
 
 
 @cython.final
@@ -52,7 +42,7 @@ cdef class Meter:
 
 
 @cython.final
-cdef class SparseVector(Memory):
+cdef class SparseVector(Arena):
     cdef Index size, count
     cdef Index* index
     cdef double* value
@@ -77,7 +67,7 @@ cdef class SparseVector(Memory):
 
 
 @cython.final
-cdef class Lines(Memory):
+cdef class Lines(Arena):
     cdef Index count
     cdef Offset used, capacity
     cdef Offset* start

@@ -7,61 +7,14 @@ from collections.abc import Callable
 
 import cython
 from cython.cimports.libc.math import fabs
-from cython.cimports.libc.stdlib import calloc, free, malloc, realloc
+from cython.cimports.libc.stdlib import free, realloc
 from cython.cimports.libc.string import memset
-from cython.cimports.sparselp.cdefs import DoublePointer, Index, IndexPointer, Offset, OffsetPointer
-from cython.cimports.sparselp.linalg.lu.storage import BitSet, BytePointer, ConstIndexPointer
+from cython.cimports.sparselp.cdefs import DoublePointer, Index, IndexPointer, Offset
+from cython.cimports.sparselp.linalg.arena import Arena
+from cython.cimports.sparselp.linalg.lu.storage import ConstIndexPointer
 
 # Work between two reports: about a millisecond.
 REPORT_INTERVAL = cython.declare(cython.double, 1e6)
-
-
-class Memory:
-    """Hands out arrays, each with a spare entry, that live as long as this object.
-
-    All but the ``raw`` ones are filled with zeros.
-    """
-
-    def raw(self, size: Offset) -> cython.p_void:
-        return self._chain(malloc(size + 16))
-
-    def zeroed(self, size: Offset) -> cython.p_void:
-        return self._chain(calloc(size + 16, 1))
-
-    def _chain(self, memory: cython.p_void) -> cython.p_void:
-        if not memory:
-            raise MemoryError
-        block = cython.cast(cython.pp_void, memory)
-        block[0] = self.newest  # The blocks form a chain, through a header of 16 bytes.
-        self.newest: cython.pp_void = block
-        return cython.cast(cython.p_char, block) + 16
-
-    def raw_doubles(self, count: Offset) -> DoublePointer:
-        return cython.cast(DoublePointer, self.raw(8 * (count + 1)))
-
-    def raw_indices(self, count: Offset) -> IndexPointer:
-        return cython.cast(IndexPointer, self.raw(4 * (count + 1)))
-
-    def doubles(self, count: Offset) -> DoublePointer:
-        return cython.cast(DoublePointer, self.zeroed(8 * (count + 1)))
-
-    def indices(self, count: Offset) -> IndexPointer:
-        return cython.cast(IndexPointer, self.zeroed(4 * (count + 1)))
-
-    def offsets(self, count: Offset) -> OffsetPointer:
-        return cython.cast(OffsetPointer, self.zeroed(8 * (count + 1)))
-
-    def flags(self, count: Offset) -> BytePointer:
-        return cython.cast(BytePointer, self.zeroed(count + 1))
-
-    def bits(self, count: Offset) -> BitSet:
-        return cython.cast(BitSet, self.zeroed(8 * (count // 64 + 2)))
-
-    def __dealloc__(self) -> None:
-        while self.newest:
-            block = self.newest
-            self.newest = cython.cast(cython.pp_void, block[0])
-            free(block)
 
 
 class Meter:
@@ -84,7 +37,7 @@ class Meter:
         return 0
 
 
-class SparseVector(Memory):
+class SparseVector(Arena):
     """A dense array ``value`` whose nonzeros are listed in ``index[:count]``.
 
     One more entry, always zero, follows the last: it fills the gaps in a pivot order.
@@ -124,7 +77,7 @@ class SparseVector(Memory):
         self.count = count
 
 
-class Lines(Memory):
+class Lines(Arena):
     """The rows or the columns of a sparse matrix that changes.
 
     A line's entries lie unordered in ``start[line]:end[line]``, with room up to ``limit[line]``.
@@ -163,9 +116,9 @@ class Lines(Memory):
 
     def relocate(self, line: Index, room: Offset) -> cython.int:
         first, last = self.start[line], self.end[line]
-        self.open(line, room)  # type: ignore[attr-defined]
+        self.open(line, room)
         for k in range(first, last):
-            self.push(line, self.index[k], self.value[k])  # type: ignore[attr-defined]
+            self.push(line, self.index[k], self.value[k])
         return 0
 
     def transpose(self, other: Lines, layout: ConstIndexPointer) -> cython.int:
@@ -176,12 +129,12 @@ class Lines(Memory):
                 self.limit[other.index[k]] += 1
         for n in range(self.count):
             line = layout[n] if layout else n
-            self.open(line, self.limit[line])  # type: ignore[attr-defined]
+            self.open(line, self.limit[line])
         for line in range(other.count):
             for k in range(other.start[line], other.end[line]):
                 cross = other.index[k]
                 self.owner[self.end[cross]] = cross
-                self.push(cross, line, other.value[k])  # type: ignore[attr-defined]
+                self.push(cross, line, other.value[k])
         return 0
 
     def sign(self, line: Index) -> None:

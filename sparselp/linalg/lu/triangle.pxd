@@ -1,11 +1,12 @@
 cimport cython
 
 from sparselp.cdefs cimport Index, Offset
-from sparselp.linalg.lu.storage cimport BitSet, Lines, Memory, SparseVector
+from sparselp.linalg.arena cimport Arena
+from sparselp.linalg.lu.storage cimport BitSet, Lines, SparseVector
 
 
 @cython.final
-cdef class Triangle(Memory):
+cdef class Triangle(Arena):
     cdef Lines lines
     cdef bint stacked
     cdef Index spare, first, last

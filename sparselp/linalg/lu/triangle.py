@@ -10,12 +10,13 @@ that remain in one loop, which has no branch at all.
 import cython
 from cython.cimports.libc.math import fabs
 from cython.cimports.sparselp.cdefs import DoublePointer, Index, Offset
+from cython.cimports.sparselp.linalg.arena import Arena
 from cython.cimports.sparselp.linalg.lu.storage import (
     ConstIndexPointer,
     Lines,
-    Memory,
     SparseVector,
     lowest_bit,
+    new_bits,
     set_bit,
 )
 
@@ -25,7 +26,7 @@ NOISE = cython.declare(cython.double, 1e-14)
 VISIT = cython.declare(cython.int, 8)
 
 
-class Triangle(Memory):
+class Triangle(Arena):
     """``order[first:last]`` lists the unknowns as they are settled, with room for ``spare`` moves.
 
     The lines are ``stacked`` if their storage is in the reverse of that order, with every entry
@@ -35,7 +36,7 @@ class Triangle(Memory):
     def __init__(self, size: Index, spare: Index, stacked: cython.bint) -> None:
         self.lines, self.spare, self.stacked = Lines(size), spare, stacked
         self.order, self.place = self.indices(size + 2 * spare), self.indices(size)
-        self.pending = self.bits(size + 2 * spare)
+        self.pending = new_bits(self, size + 2 * spare)
 
     def arrange(self, order: ConstIndexPointer) -> None:
         self.first, self.last = self.spare, self.spare + self.lines.count

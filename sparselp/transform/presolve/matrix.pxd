@@ -1,12 +1,12 @@
 from sparselp.cdefs cimport Index
+from sparselp.linalg.arena cimport Arena
 from sparselp.transform.presolve.lines cimport Entry, Line
 
 cdef void* resized(void* block, size_t size) except NULL
 
 
-cdef class Matrix:
+cdef class Matrix(Arena):
     cdef Line* lines
-    cdef void** blocks  # the newest, which starts with the address of the one before
     cdef char* spare  # the unused end of the newest block
     cdef size_t spare_size
     cdef void* workspace

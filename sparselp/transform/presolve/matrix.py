@@ -19,6 +19,7 @@ from cython.cimports.sparselp.cdefs import (
     IndexPointer,
     Indices,
 )
+from cython.cimports.sparselp.linalg.arena import Arena
 from cython.cimports.sparselp.transform.presolve.lines import (
     Entry,
     EntryPointer,
@@ -43,12 +44,12 @@ def resized(block: cython.p_void, size: cython.size_t) -> cython.p_void:
     return block
 
 
-class Matrix:
+class Matrix(Arena):
     def __init__(self, A: sp.csc_array) -> None:
         start: ConstIndices = A.indptr
         index: ConstIndices = A.indices
         value: ConstDoubles = A.data
-        self.blocks, self.spare_size = cython.cast(cython.pp_void, cython.NULL), 0
+        self.spare_size = 0
         self.workspace, self.workspace_size = cython.NULL, 0
         self.rows_left, self.cols_left = A.shape
         self.rows, self.end = self.rows_left, self.rows_left + self.cols_left
@@ -77,18 +78,13 @@ class Matrix:
 
     def __dealloc__(self) -> None:
         free(self.workspace)
-        while self.blocks:
-            older: cython.pp_void = cython.cast(cython.pp_void, self.blocks[0])
-            free(self.blocks)
-            self.blocks = older
 
     def allocate(self, size: cython.size_t) -> cython.p_void:
         """Memory that lives as long as the matrix. Small requests share a block."""
         if size >= self.spare_size:
             room: cython.size_t = max(size, BLOCK_BYTES)
-            block = cython.cast(cython.pp_void, resized(cython.NULL, room + 2 * CACHE_LINE))
-            block[0], self.blocks = self.blocks, block
-            skipped: cython.size_t = 2 * CACHE_LINE - cython.cast(cython.size_t, block) % CACHE_LINE
+            block: cython.p_void = self.raw(room + CACHE_LINE)
+            skipped: cython.size_t = CACHE_LINE - cython.cast(cython.size_t, block) % CACHE_LINE
             self.spare, self.spare_size = cython.cast(cython.p_char, block) + skipped, room
         self.spare += size
         self.spare_size -= size
