@@ -20,7 +20,7 @@ RECIPES = {
     "hard": ("hard", f"auto,{HIGHS}", 120),
     "crossover": ("netlib kennington", f"auto:{VERTEX}=sparselp,highs-ipx:{VERTEX}=highs-ipx", 120),
     "simplex": ("netlib", "simplex,highs-simplex", 60),
-    "slowest": (SLOWEST, "primal-dual,primal-dual:threads=1:label=one-thread,highs-hipo", 100),
+    "slowest": (SLOWEST, "primal-dual,highs-hipo", 100),
     "staircase": ("gallery/staircase:100000,1000000", "auto", 600),
     "grid-solvers": ("gallery/grid3d:50", f"{AMG},{CHOLMOD},auto,{HIGHS}", 120),
     "grid-scaling": ("gallery/grid3d:50,100", AMG, 1200),
