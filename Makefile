@@ -22,8 +22,10 @@ lint: $(VENV)/$(EXTRA).stamp
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# A compiled kernel hides its source, so an edit counts only after this.
+# A compiled kernel hides its source, so an edit counts only after this. Bytecode is written as an
+# install would, since an environment that caches none would compile the source in each first solve.
 build: $(VENV)/kernels.stamp
+	@$(BIN)/python -m compileall -q sparselp
 
 # Built in a clean environment, then tagged with the oldest glibc that it runs on.
 wheel:

@@ -9,6 +9,7 @@ _COLUMNS = (
     ("dual_objective", "Dual obj", 17, ".8e"),
     ("bound", "Bound", 17, ".8e"),
     ("primal_infeasibility", "Primal inf", 12, ".2e"),
+    ("violations", "Violations", 12, "d"),
     ("dual_infeasibility", "Dual inf", 10, ".2e"),
     ("complementarity", "Compl", 10, ".2e"),
     ("potential", "Potential", 13, ".4e"),

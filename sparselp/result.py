@@ -61,7 +61,8 @@ class Iteration:
 
     Objectives and the bound are in the problem's own sense. Infeasibilities are the method's own
     measures on the presolved and scaled problem. ``x`` is the primal-dual method's point, in the
-    problem's own variables. Only a callback gets it: the history does not keep it.
+    problem's own variables. Only a callback gets it: the history does not keep it. ``violations``
+    counts the variables that simplex could pivot on next.
     """
 
     iteration: int
@@ -78,6 +79,7 @@ class Iteration:
     inner_iterations: int | None = None
     log_volume: float | None = None
     x: Vector | None = field(default=None, repr=False, compare=False)
+    violations: int | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)

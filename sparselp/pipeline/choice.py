@@ -19,12 +19,17 @@ from sparselp.result import Iteration
 FEW_ROWS, FEW_STEPS = 300, 2e7
 # The primal-dual method's usual iterations. Crossover makes it dearer by a factor.
 ITERATIONS, CROSSOVER = 20, 2.0
-# Below this size the factor is cheap, and challengers cost more than they win.
+# Below this size either method is quick, and a race costs more than it wins.
 LARGE = 5e4
+# There simplex takes the near-networks, whose columns are shorter than this on average: their bases
+# are nearly triangular.
+SHORT_COLUMNS = 3
+# In a large LP the scattered reads of a pivot miss the cache, so its work takes this much longer.
+CACHE_MISSES = 1.5
 # Simplex may spend these shares of its budget before its pace is judged, and before it is known.
 GRACE, SILENCE = 0.03, 0.2
-# It takes this many pivots a row where they are hypersparse, and where each touches the whole LP.
-SPARSE_PIVOTS, DENSE_PIVOTS = 1.0, 4.0
+# It needs this many more pivots for each violation, and for each row if a pivot reads the whole LP.
+VIOLATION_PIVOTS, DENSE_PIVOTS = 4.0, 0.5
 # PDHG is tried for this many steps, if they cost at most this share of the leader's work.
 PROBE_STEPS, PROBE_SHARE = 200, 0.2
 # The work of a PDHG step, and the memory of a challenger, for each unit of size.
@@ -47,8 +52,13 @@ class Odds:
         self._basic, self._size = min(rows, cols), lp.A.data.size + rows + cols
         self.in_turn = options.thread_count == 1
         self._to_vertex = CROSSOVER if options.crossover else 1.0
-        self.simplex_is_sure = rows <= FEW_ROWS and rows * self._size <= FEW_STEPS
-        self.factor_is_cheap = self._size < LARGE
+        self.is_small = self._size < LARGE
+        # Why simplex needs no race, if it does not.
+        self.for_simplex = ""
+        if rows <= FEW_ROWS and rows * self._size <= FEW_STEPS:
+            self.for_simplex = "few rows"
+        elif self.is_small and lp.A.data.size < SHORT_COLUMNS * cols:
+            self.for_simplex = "short columns"
         self.challengers = ("simplex", "pdhg") if cols > WIDE * rows else ("pdhg", "simplex")
         self.challenger_threads = max(1, options.thread_count // 4)
         self.challenger_bytes = BYTES * self._size
@@ -70,10 +80,9 @@ class Odds:
         if name == "pdhg":
             return work / _credit(reports[-1].line)
         earlier, last = reports[-2:]
-        pivots = last.line.iteration
-        pace = (last.work - earlier.work) / max(pivots - earlier.line.iteration, 1)
-        per_row = SPARSE_PIVOTS + (DENSE_PIVOTS - SPARSE_PIVOTS) * min(pace / self._size, 1.0)
-        remaining = max(per_row * self._basic - pivots, pivots / 4)
+        pace = (last.work - earlier.work) / max(last.line.iteration - earlier.line.iteration, 1)
+        remaining = VIOLATION_PIVOTS * (last.line.violations or 0)
+        remaining += DENSE_PIVOTS * self._basic * min(pace / self._size, 1.0)
         return min(work + pace * remaining, work / GRACE)
 
 

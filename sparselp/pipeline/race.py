@@ -22,7 +22,7 @@ from sparselp.linalg.team import Team, team_of
 from sparselp.monitor import Aside, Monitor, Stopped
 from sparselp.options import Options
 from sparselp.outcome import Outcome
-from sparselp.pipeline.choice import Odds, Report
+from sparselp.pipeline.choice import CACHE_MISSES, Odds, Report
 from sparselp.pipeline.route import Route
 from sparselp.result import Status
 
@@ -32,10 +32,10 @@ LEADER = "primal-dual"
 def race(route: Route, options: Options, monitor: Monitor) -> tuple[str, Outcome]:
     """The method that ``auto`` chooses or that wins, and its outcome on ``route.problem``."""
     odds = Odds(route.problem, options)
-    name = "simplex" if odds.simplex_is_sure else LEADER
+    name = "simplex" if odds.for_simplex else LEADER
     with monitor.phase(name):
-        if odds.simplex_is_sure or odds.factor_is_cheap or not memory.fits(odds.challenger_bytes):
-            why = "few rows" if odds.simplex_is_sure else "too little to gain from a race"
+        if odds.for_simplex or odds.is_small or not memory.fits(odds.challenger_bytes):
+            why = odds.for_simplex or "too little to gain from a race"
             monitor.note(f"Method: {name}, as the LP has {why}")
             return name, route.run(name, options)
         if route.shrinker is not None and odds.challengers[0] == "pdhg":
@@ -68,7 +68,7 @@ class Challenger(Aside):
         self._reports.append(Report(self.work, replace(self.history[-1], objective=objective)))
 
     def spend(self, work: float) -> None:
-        self.work += work
+        self.work += work * (CACHE_MISSES if self.name == "simplex" else 1.0)
         need = self._race.odds.need(self.name, self.work, self._reports)
         self.marks.append((max(need, self.marks[-1][0]), self.work))
         self.check()

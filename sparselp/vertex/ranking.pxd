@@ -15,6 +15,7 @@ cdef class Ranking(Arena):
     cdef BytePointer stale_group
 
     cdef Index best(self) noexcept nogil
+    cdef Index count(self) noexcept nogil
 
     cdef inline void set(self, Index k, double merit) noexcept nogil:
         self.merit[k] = merit

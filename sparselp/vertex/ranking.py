@@ -40,6 +40,13 @@ class Ranking(Arena):
                 leader += 1
         return leader
 
+    def count(self) -> Index:
+        """Of the candidates with a positive merit."""
+        count: Index = 0
+        for k in range(16 * self.blocks):
+            count += self.merit[k] > 0.0
+        return count
+
 
 @cython.cfunc
 @cython.inline

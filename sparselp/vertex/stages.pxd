@@ -5,6 +5,7 @@ from sparselp.linalg.arena cimport Arena
 from sparselp.linalg.lu.storage cimport BytePointer
 from sparselp.vertex.dual cimport DualSteps
 from sparselp.vertex.primal cimport PrimalSteps
+from sparselp.vertex.ranking cimport Ranking
 from sparselp.vertex.rays cimport Rays
 from sparselp.vertex.working cimport WorkingLP
 
@@ -19,6 +20,7 @@ cdef class Simplex(Arena):
     cdef Rays rays
     cdef object monitor
     cdef bint cleanup, unbounded
+    cdef Ranking ranking  # of the method whose turn it is
     cdef int stage
     cdef long long budget, pivots, pivot_limit, stumbles
     cdef double interval, next_record, last_work, offset

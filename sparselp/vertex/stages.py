@@ -209,13 +209,15 @@ class Simplex(Arena):
         """Pivot by one method until it finds nothing more to do."""
         stalls: Index = 0
         idle: Index = 0
+        with cython.gil:
+            self.ranking = self.dual.ranking if is_dual else self.primal.ranking
         self._begin(lp, is_dual)
         while self.budget > 0 and stalls < MOST_STALLS:
             if lp.decayed or lp.factors.worn():
                 self._refresh(lp)
                 self._begin(lp, is_dual)
             if self.pivots == self.pivot_limit or lp.meter.work > self.next_record:
-                if (self.dual.ranking.best() if is_dual else self.primal.ranking.best()) < 0:
+                if self.ranking.best() < 0:
                     break
                 with cython.gil:
                     self._record()
@@ -338,7 +340,12 @@ class Simplex(Arena):
             self.pivot_limit -= pivots
             lp.measure_primal()
             objective = lp.objective() + lp.data.sign * self.offset
-            self.monitor.record(objective, iterations=pivots, primal_infeasibility=lp.primal_error)
+            self.monitor.record(
+                objective,
+                iterations=pivots,
+                primal_infeasibility=lp.primal_error,
+                violations=self.ranking.count(),
+            )
         return 0
 
 

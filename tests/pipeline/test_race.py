@@ -51,6 +51,15 @@ def test_a_tiny_lp_goes_to_simplex_unless_the_options_are_for_the_primal_dual_me
         assert sparselp.solve(lp, **options).method == "primal-dual"
 
 
+def test_a_small_network_goes_to_simplex_whose_violations_end_at_zero(monkeypatch, capsys):
+    monkeypatch.undo()
+    result = sparselp.solve(gallery.grid_flow(30), log=True)
+    assert (result.status, result.method) == ("optimal", "simplex")
+    assert result.history[0].violations > result.history[-1].violations == 0
+    assert "as the LP has short columns" in capsys.readouterr().err
+    assert sparselp.solve(gallery.planted_lp(400, per_column=6).problem).method == "primal-dual"
+
+
 @pytest.mark.parametrize("threads", [1, 2, 8])
 @pytest.mark.parametrize("name", ["simplex", "pdhg"])
 def test_a_challenger_that_wins_is_named_and_no_thread_is_left(favour, capsys, name, threads):
@@ -112,16 +121,19 @@ def test_a_fault_in_a_challenger_reaches_the_caller(favour, monkeypatch):
         sparselp.solve(LP, threads=2)
 
 
-def test_dear_pivots_and_slow_convergence_need_larger_budgets():
+def test_dear_pivots_many_violations_and_slow_convergence_need_larger_budgets():
     odds = Odds(LP, Options())
 
-    def need(name, *reports):
+    def need(name, *reports, violations=100):
         lines = [
-            Report(work, Iteration(count, "", 0, 1, None, error)) for work, count, error in reports
+            Report(work, Iteration(count, "", 0, 1, None, error, violations=violations))
+            for work, count, error in reports
         ]
         return odds.need(name, reports[-1][0], lines)
 
     assert need("simplex", (5e5, 10, 1), (1e6, 20, 1)) > 5 * need(
         "simplex", (5e5, 500, 1), (1e6, 1000, 1)
     )
+    pivots = (5e5, 500, 1), (1e6, 1000, 1)
+    assert need("simplex", *pivots, violations=3000) > 5 * need("simplex", *pivots, violations=3)
     assert need("pdhg", (1, 1, 1), (1e6, 100, 0.5)) == 4 * need("pdhg", (1, 1, 1), (1e6, 100, 1e-4))
