@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, fields
 from numbers import Integral, Real
-from typing import Any, ClassVar, Literal, Self, TypedDict, get_args
+from typing import Any, ClassVar, Literal, Self, TypedDict, TypeVar, get_args
 
 import numpy as np
 
@@ -32,6 +33,9 @@ class MethodSettings:
     """Base of the objects that are given in place of a method's name, to carry its settings."""
 
     name: ClassVar[str]
+
+
+Settings = TypeVar("Settings", bound=MethodSettings)
 
 
 class Keywords(TypedDict, total=False):
@@ -98,6 +102,10 @@ class Options:
             if found != shape:
                 raise ValueError(f"start is of an LP of shape {found}, but this one has {shape}")
 
+    def settings(self, kind: type[Settings]) -> Settings:
+        """Those that were given for the method, or else its defaults."""
+        return self.method if isinstance(self.method, kind) else kind()
+
     @property
     def method_name(self) -> str:
         return self.method if isinstance(self.method, str) else self.method.name
@@ -118,22 +126,38 @@ def require_choice(label: str, value: object, valid: Collection[str]) -> None:
         raise ValueError(f"unknown {label} {value!r}; choose from {', '.join(valid)}")
 
 
-def _is_flag(value: Any) -> bool:
+def literal(text: str) -> Any:
+    """The value of an option that was given as text: a Python literal, or else the text itself."""
+    from ast import literal_eval
+
+    try:
+        return literal_eval({"true": "True", "false": "False"}.get(text, text))
+    except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
+        return text
+
+
+def is_flag(value: Any) -> bool:
     return isinstance(value, bool | np.bool_)
 
 
-def _at_least(kind: type, least: int) -> Callable[[Any], bool]:
-    return lambda value: not _is_flag(value) and isinstance(value, kind) and least <= float(value)  # type: ignore[arg-type]
+def is_number(value: Any, least: float = -math.inf, most: float = math.inf) -> bool:
+    """Whether it is real, no flag, and within the limits."""
+    is_real = isinstance(value, Real) and not is_flag(value)
+    return is_real and bool(least <= value <= most)
+
+
+def is_whole(value: Any, least: float, most: float = math.inf) -> bool:
+    return isinstance(value, Integral) and is_number(value, least, most)
 
 
 _REQUIREMENTS: dict[str, tuple[Callable[[Any], bool], str]] = {
-    "presolve": (_is_flag, "True or False"),
-    "crossover": (_is_flag, "True or False"),
-    "log": (_is_flag, "True or False"),
-    "tol": (lambda value: isinstance(value, Real) and 0 < float(value) < 1, "between 0 and 1"),
-    "time_limit": (_at_least(Real, 0), "a number of seconds, 0 or more"),
-    "max_iterations": (_at_least(Integral, 0), "a whole number, 0 or more"),
-    "threads": (_at_least(Integral, 1), "a whole number, 1 or more"),
+    "presolve": (is_flag, "True or False"),
+    "crossover": (is_flag, "True or False"),
+    "log": (is_flag, "True or False"),
+    "tol": (lambda value: is_number(value) and 0 < value < 1, "between 0 and 1"),
+    "time_limit": (lambda value: is_number(value, 0), "a number of seconds, 0 or more"),
+    "max_iterations": (lambda value: is_whole(value, 0), "a whole number, 0 or more"),
+    "threads": (lambda value: is_whole(value, 1), "a whole number, 1 or more"),
     "callback": (callable, "a function of one Iteration"),
     "basis": (lambda value: isinstance(value, Basis), "a Basis"),
     "start": (lambda value: isinstance(value, Result), "an earlier Result"),

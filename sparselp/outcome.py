@@ -8,7 +8,7 @@ import numpy as np
 
 from sparselp.arrays import Vector
 from sparselp.problem import Problem
-from sparselp.result import Basis, Status
+from sparselp.result import Basis, Result, Status
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +34,11 @@ class Outcome:
         return Outcome(
             self.status, x, row_dual, col_dual, ray, self.basis, self.message, self.exact
         )
+
+    @classmethod
+    def of(cls, result: Result) -> Outcome:
+        """The status and the point of a finished solve."""
+        return cls(result.status, result.x, result.row_dual, result.col_dual)
 
     @classmethod
     def without_point(

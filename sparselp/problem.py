@@ -50,7 +50,7 @@ class Problem:
         self.row_upper: Vector = _bounds("row_upper", row_upper, rows)
         self.col_lower: Vector = _bounds("col_lower", col_lower, cols)
         self.col_upper: Vector = _bounds("col_upper", col_upper, cols)
-        self.offset = _offset(offset)
+        self.offset = checked_offset(offset)
         self.maximize = bool(maximize)
         self.name = str(name)
         self.row_names = _names("row_names", row_names, rows)
@@ -149,6 +149,22 @@ def derived(problem: Problem, **changes: Any) -> Problem:
     return result
 
 
+def minimisation(problem: Problem) -> Problem:
+    """The same LP as a minimisation. Points, rays and bases carry over, and duals change sign."""
+    if not problem.maximize:
+        return problem
+    return derived(problem, c=-problem.c, offset=-problem.offset, maximize=False)
+
+
+def with_units(A: sp.csc_array, entry: float, rows: IndexVector | None = None) -> sp.csc_array:
+    """A, and then a column that holds only ``entry`` for each of these rows, or for all."""
+    rows = np.arange(A.shape[0]) if rows is None else rows
+    data = np.concatenate([A.data, np.full(rows.size, entry)])
+    index = np.concatenate([A.indices, rows], dtype=np.int32)
+    start = np.concatenate([A.indptr, A.data.size + 1 + np.arange(rows.size)], dtype=np.int32)
+    return unchecked_csc(data, index, start, A.shape[0])
+
+
 def unchecked_csc(data: Vector, index: IndexVector, start: IndexVector, rows: int) -> sp.csc_array:
     """A matrix on arrays that are as ``derived`` asks. SciPy's checks would cost 20 times more."""
     matrix = object.__new__(sp.csc_array)
@@ -160,7 +176,7 @@ def unchecked_csc(data: Vector, index: IndexVector, start: IndexVector, rows: in
 _BLANK = vars(sp.csc_array((0, 0)))
 
 
-def _floats(label: str, values: Any) -> Vector:
+def checked_floats(label: str, values: Any) -> Vector:
     try:
         if np.iscomplexobj(values):
             raise TypeError("they are complex")
@@ -176,22 +192,22 @@ def _refuse_first(label: str, values: Vector, bad: Mask) -> None:
 
 
 def _costs(values: ArrayLike) -> Vector:
-    costs = _floats("c", values)
+    costs = checked_floats("c", values)
     if costs.ndim != 1:
         raise ValueError(f"c must be a vector, but has shape {costs.shape}")
     _refuse_first("c", costs, ~np.isfinite(costs))
     return costs
 
 
-def _offset(value: float) -> float:
-    offset = _floats("offset", value)
+def checked_offset(value: float) -> float:
+    offset = checked_floats("offset", value)
     if offset.ndim or not np.isfinite(offset):
         raise ValueError(f"offset must be one finite number, not {value!r}")
     return float(offset)
 
 
 def _vector(label: str, values: ArrayLike, size: int) -> Vector:
-    vector = _floats(label, values)
+    vector = checked_floats(label, values)
     if vector.ndim == 0:
         vector = np.full(size, vector)
     if vector.shape != (size,):
@@ -209,7 +225,7 @@ def _bounds(label: str, values: ArrayLike, size: int) -> Vector:
 
 def _matrix(values: Any, cols: int) -> sp.csc_array:
     if not sp.issparse(values):
-        values = _floats("A", values)
+        values = checked_floats("A", values)
         if values.shape == (0,):
             values = values.reshape(0, cols)
     elif values.dtype.kind == "c":
@@ -219,7 +235,7 @@ def _matrix(values: Any, cols: int) -> sp.csc_array:
     size = sum(values.shape) + (values.nnz if sp.issparse(values) else np.count_nonzero(values))
     if size > MAX_SIZE:
         raise ValueError(f"A has {size} rows, columns and nonzeros; the limit is {MAX_SIZE}")
-    matrix = _checked_csc(values)
+    matrix = checked_csc(values)
     bad = ~np.isfinite(matrix.data)
     if bad.any():
         entry = int(bad.argmax())
@@ -228,7 +244,7 @@ def _matrix(values: Any, cols: int) -> sp.csc_array:
     return matrix
 
 
-def _checked_csc(values: Any) -> sp.csc_array:
+def checked_csc(values: Any) -> sp.csc_array:
     """A canonical copy. SciPy trusts index arrays, and a bad one would crash a kernel."""
     try:
         if sp.issparse(values):

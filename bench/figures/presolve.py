@@ -7,8 +7,8 @@ import numpy as np
 import sparselp
 from bench.common import listed, print_table, read_by_highs
 from sparselp.monitor import Monitor
+from sparselp.problem import minimisation
 from sparselp.transform.presolve import Presolve
-from sparselp.transform.sense import Minimisation
 
 
 def sizes(problem):
@@ -23,7 +23,7 @@ def left_by_highs(path):
 
 
 def shares_left(lp):
-    problem = Minimisation(lp.read()).problem
+    problem = minimisation(lp.read())
     ours = sizes(Presolve(problem, Monitor()).problem)
     return np.divide([ours, left_by_highs(lp.path)], sizes(problem))
 

@@ -27,7 +27,6 @@ from sparselp.arrays import Vector, largest
 from sparselp.linalg.lu import BasisLU
 from sparselp.monitor import Monitor
 from sparselp.transform.equilibrate import equilibrate
-from sparselp.transform.scaling import GEOMETRIC_PASSES
 
 try:
     from gmpy2 import mpq as Rational
@@ -62,7 +61,7 @@ class ExactSolver:
         self._monitor = monitor
         floats = B.divided_by(unit)
         # Lifting rounds all the unknowns to one grid, so they must be on one scale.
-        exponents = [np.frexp(factors)[1] for factors in equilibrate(floats, GEOMETRIC_PASSES)]
+        exponents = [np.frexp(factors)[1] for factors in equilibrate(floats)]
         offset = -int(np.concatenate(exponents).min(initial=0))
         row_shift, col_shift = ((exponent + offset).astype(object) for exponent in exponents)
         self._shifts = row_shift, col_shift

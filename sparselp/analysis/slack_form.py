@@ -11,23 +11,22 @@ from __future__ import annotations
 from typing import TypeAlias
 
 import numpy as np
-import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from sparselp.problem import Problem, derived
-from sparselp.result import AT_LOWER, FREE_AT_ZERO, Basis
-from sparselp.transform.sense import Minimisation
+from sparselp.problem import Problem, derived, minimisation, with_units
+from sparselp.result import Basis
+from sparselp.vertex.start import checked_statuses
 
 Statuses: TypeAlias = NDArray[np.int8]
 
 
 def slack_form(problem: Problem) -> Problem:
-    lp = Minimisation(problem).problem
+    lp = minimisation(problem)
     rows = lp.shape[0]
     return derived(
         lp,
         c=np.concatenate([lp.c, np.zeros(rows)]),
-        A=sp.hstack([lp.A, -sp.eye_array(rows, format="csc")], format="csc"),
+        A=with_units(lp.A, -1.0),
         row_lower=np.zeros(rows),
         row_upper=np.zeros(rows),
         col_lower=np.concatenate([lp.col_lower, lp.row_lower]),
@@ -44,9 +43,7 @@ def statuses(problem: Problem, basis: Basis | None) -> Statuses:
     for label, part, size in zip(("col", "row"), parts, problem.shape[::-1], strict=True):
         if part.shape != (size,):
             raise ValueError(f"{label}_status has shape {part.shape}, but ({size},) is needed")
-        for at in np.flatnonzero(~np.isin(part, range(AT_LOWER, FREE_AT_ZERO + 1)))[:1]:
-            raise ValueError(f"{label}_status[{at}] is {part[at]}, which is not 0, 1, 2 or 3")
-    return np.concatenate(parts).astype(np.int8)
+    return checked_statuses(basis, *problem.shape).astype(np.int8)
 
 
 def identify(problem: Problem, variable: int) -> tuple[str, int, str]:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import io
 import sys
-from ast import literal_eval
 from dataclasses import fields, replace
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
@@ -24,7 +23,14 @@ from sparselp.cli.values import SMALL, value_tables
 from sparselp.formats import read_basis, read_exact, write_basis, write_solution
 from sparselp.formats.solution import STYLES
 from sparselp.methods import settings_named
-from sparselp.options import LINEAR_SOLVERS, METHODS, MethodSettings, Options, require_choice
+from sparselp.options import (
+    LINEAR_SOLVERS,
+    METHODS,
+    MethodSettings,
+    Options,
+    literal,
+    require_choice,
+)
 from sparselp.pipeline.solve import solve
 from sparselp.problem import Problem
 from sparselp.result import Result, Status
@@ -191,10 +197,7 @@ def _method_settings(method: str, settings: list[str]) -> MethodSettings:
     for setting in settings:
         key, _, text = setting.partition("=")
         require_choice("setting", key, [field.name for field in fields(kind)])
-        try:
-            values[key] = literal_eval(text)
-        except (ValueError, SyntaxError, TypeError, RecursionError):
-            values[key] = text
+        values[key] = literal(text)
     return kind(**values)
 
 

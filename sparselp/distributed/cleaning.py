@@ -14,16 +14,13 @@ from sparselp.arrays import Mask, Vector, largest
 from sparselp.distributed.ranks import Ranks
 from sparselp.monitor import Monitor
 from sparselp.outcome import Outcome
+from sparselp.pipeline.cleaning import NEARLY_ZERO, leaks, moved
 from sparselp.result import Status
 from sparselp.verify import ROUNDING, Verifier
 from sparselp.verify.products import precise_product
 
 # Entries of a ray below one of these shares of its largest may be noise.
 NOISE_LEVELS = (1e-5, 1e-9)
-# A product below this share of its terms is meant to be zero.
-NEARLY_ZERO = 1e-6
-# An entry that a projection shrinks to this share was noise.
-VANISHED = 1e-3
 ROUNDS, ROUND_ACCURACY = 5, 1e-8
 # A round may take this share of the iterations that found the ray, or this many steps.
 STEP_SHARE, LEAST_STEPS = 0.05, 100
@@ -60,14 +57,9 @@ class Cleaner:
         product, terms = both = precise_product(lp.A, ray, self._farkas)
         if not self._farkas:
             self._ranks.sum(both.reshape(-1))
-        if self._farkas:
-            held |= np.isinf(np.where(product > 0, lp.col_upper, lp.col_lower))
-        else:
-            held |= np.isfinite(np.where(product > 0, lp.row_upper, lp.row_lower))
-        held |= np.abs(product) <= NEARLY_ZERO * terms
+        held |= leaks(lp, self._status, product) | (np.abs(product) <= NEARLY_ZERO * terms)
         weights = np.divide(1.0, terms, out=np.zeros_like(terms), where=held & (terms > 0))
-        change = self._least_change(ray, weights, -weights * product)
-        return np.where(change > VANISHED - 1, ray + change * ray, 0.0)
+        return moved(ray, self._least_change(ray, weights, -weights * product))
 
     def _least_change(self, ray: Vector, weights: Vector, residual: Vector) -> Vector:
         """The shortest u that minimises ‖weights · M (ray · u) - residual‖, by CGLS."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import signal
-import warnings
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
@@ -24,7 +23,7 @@ from sparselp.methods.context import Context
 from sparselp.methods.pdhg.search import Search, State
 from sparselp.options import Options
 from sparselp.outcome import Outcome
-from sparselp.pipeline.solve import SUMMARIES
+from sparselp.pipeline.reporting import result_of, warn_of_integers
 from sparselp.problem import Problem, rechecked
 from sparselp.result import Result, Status
 from sparselp.verify import Verifier, crossed_bounds
@@ -78,9 +77,7 @@ def solve(part: Problem, comm: Any = None, **options: Any) -> Result:
         threads = ranks.fair_threads(settings.thread_count)
         settings = replace(settings, threads=settings.threads or threads)
         marked = ranks.total(0 if part.integer is None else part.integer.sum())
-        if marked and ranks.rank == 0:
-            message = f"{marked:.0f} columns are marked integer; solving the relaxation"
-            warnings.warn(message, stacklevel=2)
+        warn_of_integers(0 if ranks.rank else int(marked))
         return _Run(part, settings, ranks).result()
 
 
@@ -117,37 +114,14 @@ class _Run:
     def result(self) -> Result:
         part, ranks, watch = self._part, self._ranks, self._watch
         outcome = self._outcome()
-        detail = outcome.message.rstrip(".")
-        if outcome.status is Status.INFEASIBLE and outcome.ray is not None:
-            detail = "a verified Farkas ray proves it"
-        message = SUMMARIES[outcome.status] + (f": {detail}." if detail else ".")
         activity = part.A @ outcome.x
         ranks.sum(activity)
         residuals = self._verifier.residuals_of(outcome)
-        watch.counts["work"] = int(ranks.total(watch.work))
-        times, history = ranks.from_rank(0, (watch.times | {"total": watch.seconds}, watch.history))
-        watch.note(f"{message} ({watch.iterations} iterations, {times['total']:.2f} s)")
-        return Result(
-            status=outcome.status,
-            objective=ranks.total(precise_dot(part.c, outcome.x)) + part.offset,
-            x=outcome.x,
-            row_dual=outcome.row_dual,
-            col_dual=outcome.col_dual,
-            row_activity=activity,
-            ray=outcome.ray,
-            basis=None,
-            residuals=residuals,
-            method="pdhg",
-            linear_solver=None,
-            iterations=watch.iterations,
-            crossover_pivots=0,
-            message=message,
-            times=times,
-            counts=dict(watch.counts),
-            history=history,
-            row_names=part.row_names,
-            col_names=part.col_names,
-        )
+        watch.work = ranks.total(watch.work)
+        own = result_of(part, outcome, "pdhg", activity, residuals, watch)
+        objective = ranks.total(precise_dot(part.c, outcome.x)) + part.offset
+        times, history = ranks.from_rank(0, (own.times, own.history))
+        return replace(own, objective=objective, times=times, history=history)
 
     def _outcome(self) -> Outcome:
         for rank, crossed in enumerate(self._ranks.everyones(crossed_bounds(self._part))):
@@ -172,9 +146,8 @@ class _Run:
             with watch.phase("checkpoint"):
                 checkpoint = Checkpoint(options.checkpoint, self._part, self._ranks)
                 stored = checkpoint.load()
-        if (earlier := options.start) is not None:
-            start = Outcome(earlier.status, earlier.x, earlier.row_dual, earlier.col_dual)
-            start = self._share.apply(start)
+        if options.start is not None:
+            start = self._share.apply(Outcome.of(options.start))
         with watch.phase("scaling"):
             context = Context(options, watch, self._error, start=start)
             search = Search(self._share.problem, context, self._exchange)

@@ -19,11 +19,11 @@ from sparselp.distributed.ranks import Ranks
 from sparselp.formats import models
 from sparselp.formats.errors import Doubts, FormatError
 from sparselp.formats.mps.lines import Lines, carried_down
-from sparselp.formats.mps.reader import Reader
+from sparselp.formats.mps.reader import Reader, Reading, in_some_layout
 from sparselp.formats.mps.records import BOUND_TYPES, Records, is_bound_type
 from sparselp.formats.mps.scanner import Scanner
 from sparselp.formats.output import PathLike
-from sparselp.formats.source import MAX_BYTES, MAX_LINE_LENGTH, Source, UnreadableError, open_source
+from sparselp.formats.source import MAX_BYTES, MAX_LINE_LENGTH, Source, open_source
 from sparselp.formats.vocabulary import BLANK, UNKNOWN, Vocabulary
 from sparselp.options import require_choice
 from sparselp.problem import Problem
@@ -58,22 +58,14 @@ def read(
 
 
 def _read_mps(source: Source, format: str, ranks: Ranks) -> Problem:
-    failures = []
-    for layout in models.MPS_LAYOUTS[format]:
-        try:
-            with ranks.together():
-                census = _Census(source, ranks)
-                weight = census.weigh(layout == "fixed")
-                dealer = _Dealer(source, ranks, weight)
-                draft = dealer.read(layout == "fixed", exact=False)
-        except UnreadableError:
-            raise
-        except FormatError as error:
-            failures.append(error.with_traceback(None))
-        else:
-            _warn(dealer.doubts, source, ranks)
-            return draft.problem()
-    raise max(failures, key=lambda error: error.line or 0)
+    def read_own(fixed: bool) -> Reading:
+        with ranks.together():
+            weight = _Census(source, ranks).weigh(fixed)
+            return _Dealer(source, ranks, weight).read(fixed, exact=False)
+
+    draft, doubts = in_some_layout(models.MPS_LAYOUTS[format], read_own)
+    _warn(doubts, source, ranks)
+    return draft.problem()
 
 
 def _read_lp(source: Source, ranks: Ranks) -> Problem:

@@ -1,14 +1,13 @@
 """Checks on the sizes asked of a generator, made before anything is allocated."""
 
-from numbers import Integral
-
+from sparselp.options import is_whole
 from sparselp.problem import MAX_SIZE
 
 
 def require_counts(least: int, **counts: int) -> None:
     """Raise a ValueError unless each count is a whole number, ``least`` or more."""
     for name, count in counts.items():
-        if isinstance(count, bool) or not isinstance(count, Integral) or count < least:
+        if not is_whole(count, least):
             raise ValueError(f"{name} must be a whole number, {least} or more, not {count!r}")
 
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from ast import literal_eval
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -17,6 +15,7 @@ from sparselp.interfaces.common import (
     matrix_from_rows,
 )
 from sparselp.interfaces.warm import Memory, solve_again
+from sparselp.options import literal
 from sparselp.problem import Problem
 from sparselp.result import Result, Status
 
@@ -113,9 +112,7 @@ def _parsed(options: list[str]) -> dict[str, Any]:
     parsed: dict[str, Any] = {}
     for option in options:
         key, _, text = option.replace("=", " ", 1).strip().partition(" ")
-        parsed[key] = text.strip()
-        with suppress(ValueError, SyntaxError):
-            parsed[key] = literal_eval(parsed[key])
+        parsed[key] = literal(text.strip())
     return parsed
 
 

@@ -100,7 +100,7 @@ class Cholesky:
 
 
 class CholmodFactor:
-    """Implements ``direct.system.Factor``, for a K whose negative nodes may be moved last."""
+    """A back end of ``DirectSystem``, for a K whose negative nodes may be moved last."""
 
     def __init__(
         self,

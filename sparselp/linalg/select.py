@@ -10,7 +10,7 @@ from functools import partial
 
 import scipy.sparse as sp
 
-from sparselp.linalg import cholmod, ldl, memory
+from sparselp.linalg import ldl, memory
 from sparselp.linalg.direct.graph import Graph
 from sparselp.linalg.direct.plan import Plan, choose_plan, dissected, minimum_degree_plan
 from sparselp.linalg.direct.system import DirectSystem
@@ -130,8 +130,10 @@ def _direct(plan: Plan, options: Options, monitor: Monitor) -> DirectSystem:
             monitor.note(f"  predicted to be cheaper than {reason}")
     threads = options.thread_count
     if name == "cholmod":
+        from sparselp.linalg.cholmod import CholmodFactor
+
         blas_threads = threads if plan.ordering.flops > THREADED_CHOLMOD_FLOPS else 1
-        factor = partial(cholmod.CholmodFactor, threads=blas_threads, check=monitor.check)
+        factor = partial(CholmodFactor, threads=blas_threads, check=monitor.check)
         return DirectSystem(plan, threads, monitor, factor)
     return DirectSystem(plan, threads, monitor)
 

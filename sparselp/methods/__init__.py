@@ -14,11 +14,11 @@ def method_named(name: str) -> Method:
         case "pdhg":
             from sparselp.methods.pdhg import run
         case "karmarkar":
-            from sparselp.methods.karmarkar import run
+            from sparselp.methods.karmarkar.loop import run
         case "gravitational":
-            from sparselp.methods.gravitational import run
+            from sparselp.methods.gravitational.fall import run
         case "ellipsoid":
-            from sparselp.methods.ellipsoid import run
+            from sparselp.methods.ellipsoid.search import run
         case "feasible-direction":
             from sparselp.methods.feasible_direction import run
         case _:

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from numbers import Real
 
-from sparselp.options import MethodSettings, require_choice
+from sparselp.options import MethodSettings, is_number, require_choice
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,6 +17,5 @@ class GeometricSettings(MethodSettings):
     def __post_init__(self) -> None:
         require_choice("side", self.side, ("auto", "primal", "dual"))
         radius = self.radius
-        number = isinstance(radius, Real) and not isinstance(radius, bool)
-        if radius is not None and not (number and 1e-20 <= radius <= 1e20):
+        if radius is not None and not is_number(radius, 1e-20, 1e20):
             raise ValueError(f"radius must be a number from 1e-20 to 1e20, or None, not {radius!r}")

@@ -20,8 +20,8 @@ from sparselp.model.axis import Axis
 from sparselp.model.entries import Entries
 from sparselp.model.resolve import Resolver
 from sparselp.model.warm import Warm
-from sparselp.options import Keywords
-from sparselp.problem import Problem, _offset, derived, rechecked
+from sparselp.options import Keywords, is_whole
+from sparselp.problem import Problem, checked_offset, derived, rechecked
 from sparselp.result import Basis, Result
 
 LOWER, UPPER, COST = range(3)
@@ -127,7 +127,7 @@ class Model:
     @offset.setter
     def offset(self, value: float) -> None:
         with self._exclusive:
-            self._view.offset = _offset(value)
+            self._view.offset = checked_offset(value)
 
     @property
     def basis(self) -> Basis | None:
@@ -249,6 +249,6 @@ def _bounds(lower: ArrayLike, upper: ArrayLike, size: int) -> list[Vector]:
 
 
 def _index(label: str, index: Any, count: int) -> int:
-    if isinstance(index, bool) or not isinstance(index, int | np.integer) or not 0 <= index < count:
+    if not is_whole(index, 0, count - 1):
         raise ValueError(f"there is no {label} {index!r}: there are {count}")
     return int(index)

@@ -16,7 +16,7 @@ from cython.cimports.sparselp.cdefs import (
 )
 
 from sparselp.arrays import IndexVector, Vector
-from sparselp.problem import INFINITE_BOUND, _checked_csc, _floats
+from sparselp.problem import INFINITE_BOUND, checked_csc, checked_floats
 
 INFINITE = cython.declare(cython.double, INFINITE_BOUND)
 COMPRESSED = (sp.csr_array, sp.csc_array, sp.csr_matrix, sp.csc_matrix)
@@ -70,7 +70,7 @@ def triplets_of(A: Any, axis: int, length: int) -> tuple[int, IndexVector, Index
         raise ValueError("A must hold real numbers: they are complex")
     else:
         triplets = _triplets(A) if isinstance(A, COMPRESSED) else None
-        triplets = triplets or _triplets(_checked_csc(A))
+        triplets = triplets or _triplets(checked_csc(A))
     values: ConstDoubles = triplets[2]
     for k in range(values.shape[0]):
         if not fabs(values[k]) < INFINITY:
@@ -84,7 +84,7 @@ def _reals(label: str, values: Any) -> Vector:
         return np.array(values)
     if type(values) is np.ndarray and values.dtype.kind == "f":
         return values.astype(np.float64, copy=False)
-    return _floats(label, values)
+    return checked_floats(label, values)
 
 
 @cython.cfunc

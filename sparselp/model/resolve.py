@@ -9,18 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from sparselp.arrays import Vector
 from sparselp.model.entries import Entries
 from sparselp.model.warm import Warm
 from sparselp.monitor import Monitor
 from sparselp.options import Options
 from sparselp.outcome import Outcome
 from sparselp.pipeline.cleaning import cleaned
-from sparselp.pipeline.solve import SUMMARIES, solve
+from sparselp.pipeline.reporting import result_of
+from sparselp.pipeline.solve import solve
 from sparselp.problem import Problem
-from sparselp.result import Basis, Residuals, Result, Status
+from sparselp.result import Basis, Result, Status
 from sparselp.verify import Verifier
-from sparselp.verify.products import precise_dot
 from sparselp.vertex.refinement import refined
 from sparselp.vertex.start import checked_statuses
 
@@ -72,16 +71,17 @@ class Resolver:
         if options.method_name == "auto":
             least = LEAST_PATIENCE + PATIENCE_PER_NONZERO * problem.A.data.size
             patience = max(least, 2 * self._fresh_work)
+        monitor.note("Method: simplex, from the last basis")
         with monitor.phase("simplex"):
             outcome = warm.solve(problem, monitor, patience)
         verifier = self._verifier_of(problem)
         residuals = verifier.residuals_of(outcome)
         if outcome.status is Status.OPTIMAL and max(residuals) <= options.tol:
-            return _result(problem, outcome, warm.row_activity(), residuals, monitor)
+            return result_of(problem, outcome, "simplex", warm.row_activity(), residuals, monitor)
         answer = outcome if outcome.status.stopped else _proof(verifier, outcome, options, monitor)
         if answer is not None:
             residuals = residuals if answer is outcome else verifier.residuals_of(answer)
-            return _result(problem, answer, problem.A @ answer.x, residuals, monitor)
+            return result_of(problem, answer, "simplex", problem.A @ answer.x, residuals, monitor)
         monitor.note("The last basis led to no proof: starting afresh")
         return self._after(monitor, problem, keywords)
 
@@ -139,33 +139,3 @@ def _proof(
     if claim.status is not Status.INFEASIBLE:
         claim = refined(verifier, claim, options.tol)
     return None if verifier.doubt(claim, options.tol) else claim
-
-
-def _result(
-    problem: Problem, outcome: Outcome, activity: Vector, residuals: Residuals, monitor: Monitor
-) -> Result:
-    message = SUMMARIES[outcome.status]
-    if outcome.status is Status.INFEASIBLE:
-        message += ": a verified Farkas ray proves it"
-    monitor.note(f"{message}. ({monitor.iterations} iterations from the last basis)")
-    return Result(
-        status=outcome.status,
-        objective=precise_dot(problem.c, outcome.x) + problem.offset,
-        x=outcome.x,
-        row_dual=outcome.row_dual,
-        col_dual=outcome.col_dual,
-        row_activity=activity,
-        ray=outcome.ray,
-        basis=outcome.basis,
-        residuals=residuals,
-        method="simplex",
-        linear_solver=None,
-        iterations=monitor.iterations,
-        crossover_pivots=0,
-        message=message + ".",
-        times=monitor.times | {"total": monitor.seconds},
-        counts={"work": int(monitor.work)},
-        history=monitor.history,
-        row_names=problem.row_names,
-        col_names=problem.col_names,
-    )

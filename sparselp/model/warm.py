@@ -11,7 +11,7 @@ from sparselp.monitor import Monitor
 from sparselp.outcome import Outcome
 from sparselp.problem import Problem
 from sparselp.result import BASIC, Basis, Status
-from sparselp.transform.equilibrate import equilibrate
+from sparselp.transform.equilibrate import equilibrate, nearest_powers_of_two
 from sparselp.vertex.matrix import complete_scale
 from sparselp.vertex.simplex import claim, finish
 from sparselp.vertex.stages import Simplex
@@ -19,7 +19,6 @@ from sparselp.vertex.start import inherit, warm_start
 from sparselp.vertex.tableau import combine_columns, combine_rows
 from sparselp.vertex.working import WorkingLP
 
-GEOMETRIC_PASSES = 2
 # The whole matrix is scaled anew once this share of its entries has been written since.
 TURNOVER = 0.5
 
@@ -93,9 +92,9 @@ class Warm:
         return lp
 
     def _new_scale(self, problem: Problem) -> Vector:
-        row_factors, col_factors = equilibrate(problem.A, GEOMETRIC_PASSES)
+        row_factors, col_factors = equilibrate(problem.A)
         self._rescale_at = self._entries.written + TURNOVER * problem.A.nnz
-        return np.exp2(np.rint(np.log2(np.concatenate([col_factors, 1 / row_factors]))))
+        return nearest_powers_of_two(np.concatenate([col_factors, 1 / row_factors]))
 
     def _adopt(self, lp: WorkingLP, problem: Problem) -> None:
         self._lp, self._solver, self._matrix = lp, Simplex(lp), problem.A

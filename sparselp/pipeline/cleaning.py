@@ -73,10 +73,15 @@ def _signed(lp: Problem, status: Status, ray: Vector) -> Vector:
     return np.where(np.isfinite(np.where(ray > 0, lp.col_upper, lp.col_lower)), 0.0, ray)
 
 
-def _leaks(lp: Problem, status: Status, product: Vector) -> Mask:
+def leaks(lp: Problem, status: Status, product: Vector) -> Mask:
+    """Where a ray's product has a sign that the bounds forbid."""
     if status is Status.INFEASIBLE:
         return np.isinf(np.where(product > 0, lp.col_upper, lp.col_lower)) & (product != 0)
     return np.isfinite(np.where(product > 0, lp.row_upper, lp.row_lower)) & (product != 0)
+
+
+def moved(ray: Vector, relative_change: Vector) -> Vector:
+    return np.where(relative_change > VANISHED - 1, ray + relative_change * ray, 0.0)
 
 
 def _projected(verifier: Verifier, status: Status, ray: Vector, monitor: Monitor) -> Vector:
@@ -87,7 +92,7 @@ def _projected(verifier: Verifier, status: Status, ray: Vector, monitor: Monitor
     held = np.zeros(M.shape[0], bool)
     for _ in range(ROUNDS):
         product, terms = precise_product(lp.A, ray, farkas)
-        held |= _leaks(lp, status, product) | (np.abs(product) <= NEARLY_ZERO * terms)
+        held |= leaks(lp, status, product) | (np.abs(product) <= NEARLY_ZERO * terms)
         lines, support = np.flatnonzero(held & (terms > 0)), np.flatnonzero(ray)
         if not product[lines].any():
             break
@@ -98,7 +103,7 @@ def _projected(verifier: Verifier, status: Status, ray: Vector, monitor: Monitor
         leak = product[lines] / terms[lines]
         change = system.solve(np.zeros(support.size), -leak, 1e-10 * largest(leak))[0]
         ray = ray.copy()
-        ray[support] = np.where(change > VANISHED - 1, ray[support] + change * ray[support], 0.0)
+        ray[support] = moved(ray[support], change)
         if not np.isfinite(ray).all() or verifier.ray_errors(status, ray).leak <= ROUNDING:
             break
     return ray

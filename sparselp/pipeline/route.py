@@ -56,9 +56,8 @@ class Route:
     ) -> Outcome:
         """What a method makes of ``problem``. A start carries over only without presolve."""
         start = None
-        if (given := options.start) is not None:
-            start = Outcome(given.status, given.x, given.row_dual, given.col_dual)
-            start = self.scaling.apply(self._normalisation.apply(start))
+        if options.start is not None:
+            start = self.scaling.apply(self._normalisation.apply(Outcome.of(options.start)))
         context = Context(
             options, self._monitor, self.error, start=start, undo=self.undo, forecast=forecast
         )

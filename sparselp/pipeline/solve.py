@@ -1,8 +1,7 @@
-"""``solve``: the attempts it makes, in order, and the Result of the best one."""
+"""``solve``: the attempts it makes, in order, and the choice of the best one."""
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Unpack
@@ -14,21 +13,11 @@ from sparselp.monitor import Monitor, Stopped
 from sparselp.options import Keywords, Options
 from sparselp.outcome import Outcome
 from sparselp.pipeline.attempt import Attempt
+from sparselp.pipeline.reporting import result_of, warn_of_integers
 from sparselp.pipeline.running import NEWTON_METHODS
 from sparselp.problem import Problem, rechecked
 from sparselp.result import Result, Status
 from sparselp.verify import Verifier, crossed_bounds
-from sparselp.verify.products import precise_dot
-
-SUMMARIES = {
-    Status.OPTIMAL: "Optimal, verified on the problem as given",
-    Status.INFEASIBLE: "Infeasible",
-    Status.UNBOUNDED: "Unbounded, with a verified ray and feasible point",
-    Status.INACCURATE: "No answer could be verified",
-    Status.TIME_LIMIT: "Stopped at the time limit",
-    Status.ITERATION_LIMIT: "Stopped at the iteration limit",
-    Status.INTERRUPTED: "Interrupted",
-}
 
 
 def solve(problem: Problem, **options: Unpack[Keywords]) -> Result:
@@ -76,16 +65,18 @@ def solve(problem: Problem, **options: Unpack[Keywords]) -> Result:
         from sparselp.linalg import cholmod
 
         cholmod.require()
-    if problem.integer is not None and problem.integer.any():
-        count = problem.integer.sum()
-        warnings.warn(f"{count} columns are marked integer; solving the relaxation", stacklevel=2)
+    if problem.integer is not None:
+        warn_of_integers(int(problem.integer.sum()))
+
     monitor, verifier = Monitor(settings, problem.maximize), Verifier(problem)
     monitor.note(str(problem).strip("<>"))
     with serial_blas(), monitor.catching_interrupts():
         outcome, method = _best_outcome(verifier, settings, monitor)
-        result = _result(outcome, method, verifier, settings, monitor)
-    monitor.note(f"{result.message} ({result.iterations} iterations, {monitor.seconds:.2f} s)")
-    return result
+        named = None if settings.linear_solver == "auto" else settings.linear_solver
+        linear_solver = (monitor.linear_solver or named) if method in NEWTON_METHODS else None
+        with np.errstate(all="ignore"):
+            activity, residuals = problem.A @ outcome.x, verifier.residuals_of(outcome)
+        return result_of(problem, outcome, method, activity, residuals, monitor, linear_solver)
 
 
 def _best_outcome(verifier: Verifier, options: Options, monitor: Monitor) -> tuple[Outcome, str]:
@@ -134,38 +125,3 @@ def _plans(options: Options) -> Iterator[Options]:
     yield replace(options, method=method, presolve=False)
     if may_switch:
         yield replace(options, method="simplex", presolve=False)
-
-
-@np.errstate(all="ignore")
-def _result(
-    outcome: Outcome, method: str, verifier: Verifier, options: Options, monitor: Monitor
-) -> Result:
-    problem = verifier.problem
-    linear_solver = None
-    if method in NEWTON_METHODS:
-        named = None if options.linear_solver == "auto" else options.linear_solver
-        linear_solver = monitor.linear_solver or named
-    detail = outcome.message.rstrip(".")
-    if outcome.status is Status.INFEASIBLE and outcome.ray is not None:
-        detail = "a verified Farkas ray proves it"
-    return Result(
-        status=outcome.status,
-        objective=precise_dot(problem.c, outcome.x) + problem.offset,
-        x=outcome.x,
-        row_dual=outcome.row_dual,
-        col_dual=outcome.col_dual,
-        row_activity=problem.A @ outcome.x,
-        ray=outcome.ray if outcome.status in (Status.INFEASIBLE, Status.UNBOUNDED) else None,
-        basis=outcome.basis,
-        residuals=verifier.residuals_of(outcome),
-        method=method,
-        linear_solver=linear_solver,
-        iterations=monitor.iterations,
-        crossover_pivots=monitor.crossover_pivots,
-        message=SUMMARIES[outcome.status] + (f": {detail}." if detail else "."),
-        times=monitor.times | {"total": monitor.seconds},
-        counts={**monitor.counts, "work": int(monitor.work)},
-        history=monitor.history,
-        row_names=problem.row_names,
-        col_names=problem.col_names,
-    )

@@ -5,19 +5,18 @@ A contestant is written ``NAME[:KEY=VALUE]...``, as in ``karmarkar:linear_solver
 
 from __future__ import annotations
 
-import ast
 import pkgutil
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from importlib import import_module
 from time import perf_counter
 from typing import Any
 
 from sparselp import __version__
 from sparselp.methods import settings_named
-from sparselp.options import METHODS, Options, require_choice
+from sparselp.options import METHODS, Options, literal, require_choice
 from sparselp.outcome import Outcome
 from sparselp.pipeline.solve import solve
 from sparselp.problem import Problem
@@ -55,7 +54,7 @@ class Contestant:
                 raise ValueError(f"{spec}: {key} cannot be set for one contestant")
             texts[key] = value
         label = texts.pop("label", spec)
-        return cls(label, spec, name, {key: _literal(text) for key, text in texts.items()})
+        return cls(label, spec, name, {key: literal(text) for key, text in texts.items()})
 
     @property
     def is_peer(self) -> bool:
@@ -73,8 +72,7 @@ class Contestant:
         start = perf_counter()
         result = solve(problem, **limits, **keywords)
         seconds = perf_counter() - start
-        point = (result.x, result.row_dual, result.col_dual)
-        outcome = Outcome(result.status, *point, result.ray, message=result.message)
+        outcome = replace(Outcome.of(result), ray=result.ray, message=result.message)
         phases = {name: spent for name, spent in result.times.items() if name != "total"}
         counts = {"crossover_pivots": result.crossover_pivots, **result.counts}
         return peers.Answer(outcome, result.objective, seconds, result.iterations, phases, counts)
@@ -113,10 +111,3 @@ def preload(contestants: list[Contestant]) -> None:
         # Whatever fails here fails again inside a run, where it is reported.
         with suppress(Exception):
             import_module(name)
-
-
-def _literal(text: str) -> Any:
-    try:
-        return ast.literal_eval({"true": "True", "false": "False"}.get(text, text))
-    except (ValueError, SyntaxError):
-        return text

@@ -9,8 +9,10 @@ from cython.cimports.sparselp.cdefs import ConstDoubles, ConstIndices, Doubles, 
 
 from sparselp.arrays import Vector
 
+GEOMETRIC_PASSES = cython.declare(cython.int, 2)
 
-def equilibrate(A: sp.csc_array, geometric_passes: int) -> tuple[Vector, Vector]:
+
+def equilibrate(A: sp.csc_array) -> tuple[Vector, Vector]:
     """Alternate geometric means of the extreme entries, then give each row and column maximum 1."""
     start: ConstIndices = A.indptr
     index: ConstIndices = A.indices
@@ -25,8 +27,8 @@ def equilibrate(A: sp.csc_array, geometric_passes: int) -> tuple[Vector, Vector]
     i: Index
     j: Index
     k: Index
-    for sweep in range(geometric_passes + 1):
-        geometric: cython.bint = sweep < geometric_passes
+    for sweep in range(GEOMETRIC_PASSES + 1):
+        geometric: cython.bint = sweep < GEOMETRIC_PASSES
         row_least[:] = INFINITY
         row_most[:] = 0.0
         for j in range(cols):
@@ -47,11 +49,9 @@ def equilibrate(A: sp.csc_array, geometric_passes: int) -> tuple[Vector, Vector]
     return row_factors, col_factors
 
 
-def scaled_by_powers_of_two(
-    A: sp.csc_array, geometric_passes: int
-) -> tuple[Vector, Vector, Vector]:
+def scaled_by_powers_of_two(A: sp.csc_array) -> tuple[Vector, Vector, Vector]:
     """The nearest powers of two to the row and column factors, and the entries that they give."""
-    row_factors, col_factors = map(_rounded, equilibrate(A, geometric_passes))
+    row_factors, col_factors = map(nearest_powers_of_two, equilibrate(A))
     start: ConstIndices = A.indptr
     index: ConstIndices = A.indices
     row_scale: Doubles = row_factors
@@ -66,7 +66,7 @@ def scaled_by_powers_of_two(
     return row_factors, col_factors, entries
 
 
-def _rounded(factors: Vector) -> Vector:
+def nearest_powers_of_two(factors: Vector) -> Vector:
     return np.exp2(np.rint(np.log2(factors)))
 
 

@@ -8,15 +8,13 @@ from sparselp.problem import Problem, derived, unchecked_csc
 from sparselp.result import Status
 from sparselp.transform.equilibrate import scaled_by_powers_of_two
 
-GEOMETRIC_PASSES = 2
-
 
 class Scaling:
     """``problem`` has the matrix R A C and the variables x / C. Objective values are unchanged."""
 
     def __init__(self, original: Problem) -> None:
         self.original, A = original, original.A
-        self.row_scale, self.col_scale, data = scaled_by_powers_of_two(A, GEOMETRIC_PASSES)
+        self.row_scale, self.col_scale, data = scaled_by_powers_of_two(A)
         self.problem = derived(
             original,
             c=original.c * self.col_scale,

@@ -8,11 +8,10 @@ throughout, and either may be infinite.
 from __future__ import annotations
 
 import numpy as np
-import scipy.sparse as sp
 
 from sparselp.arrays import Mask, Vector
 from sparselp.outcome import Outcome
-from sparselp.problem import Problem, unchecked_csc
+from sparselp.problem import Problem, with_units
 from sparselp.result import Status
 from sparselp.verify import admissible
 
@@ -33,7 +32,7 @@ class StandardForm:
         row_lower, row_upper = problem.row_lower[self._rows], problem.row_upper[self._rows]
         ranged = row_lower < row_upper
         self.slack_rows = ranged.nonzero()[0].astype(np.int32)
-        self.A = _with_slacks(structural, self.slack_rows)
+        self.A = with_units(structural, -1.0, self.slack_rows)
         self.b: Vector = np.where(ranged, 0.0, row_lower)
         self.offset = problem.offset
         if self._cols is not ALL:
@@ -82,10 +81,3 @@ class StandardForm:
 
 def _selection(mask: Mask) -> Mask | slice:
     return ALL if np.count_nonzero(mask) == mask.size else mask
-
-
-def _with_slacks(A: sp.csc_array, rows: np.ndarray) -> sp.csc_array:
-    data = np.concatenate([A.data, np.full(rows.size, -1.0)])
-    indices = np.concatenate([A.indices, rows], dtype=np.int32)
-    indptr = np.concatenate([A.indptr, A.nnz + 1 + np.arange(rows.size)], dtype=np.int32)
-    return unchecked_csc(data, indices, indptr, A.shape[0])

@@ -58,7 +58,6 @@ class Verifier:
 
     def renew(self) -> None:
         """Follow changes that were made in place to anything but the problem's matrix."""
-        self._sign = -1.0 if self.problem.maximize else 1.0
         self.units.renew()
         self._points.take_units(self.units)
 

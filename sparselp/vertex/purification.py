@@ -17,10 +17,9 @@ from sparselp.arrays import Vector
 from sparselp.linalg.threads import serial_blas
 from sparselp.monitor import Monitor
 from sparselp.outcome import Outcome
-from sparselp.problem import Problem, rechecked
+from sparselp.problem import Problem, minimisation, rechecked
 from sparselp.result import FREE_AT_ZERO, Basis, Status
 from sparselp.transform.scaling import Scaling
-from sparselp.transform.sense import Minimisation
 from sparselp.verify import Verifier, crossed_bounds
 from sparselp.vertex.pushing import Pushes
 from sparselp.vertex.simplex import claim, finish, working_lp
@@ -54,7 +53,7 @@ def purify(problem: Problem, x: ArrayLike, *, tol: float = 1e-7) -> Vertex:
         raise ValueError(f"tol must be at least 0 and below 1, not {tol!r}")
     problem = rechecked(problem)
     point = _feasible_point(problem, x, tol)
-    scaling = Scaling(Minimisation(problem).problem)
+    scaling = Scaling(minimisation(problem))
     with serial_blas():
         found = scaling.undo(_to_vertex(scaling.problem, point / scaling.col_scale))
     if found.status is Status.INFEASIBLE:

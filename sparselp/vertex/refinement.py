@@ -13,8 +13,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from sparselp.arrays import IndexVector, Vector, largest
-from sparselp.linalg.lu.basis import BasisLU, with_diagonal
+from sparselp.linalg.lu.basis import BasisLU
 from sparselp.outcome import Outcome
+from sparselp.problem import with_units
 from sparselp.result import AT_LOWER, AT_UPPER, BASIC, Status
 from sparselp.verify import ROUNDING, Verifier
 from sparselp.verify.products import precise_product
@@ -37,7 +38,7 @@ def refined(verifier: Verifier, vertex: Outcome, tol: float) -> Outcome:
     status = np.concatenate([basis.col_status, basis.row_status])
     lower, upper = np.append(lp.col_lower, lp.row_lower), np.append(lp.col_upper, lp.row_upper)
     size = np.append(1 / units.col_size, units.row_size)
-    basic, full = np.flatnonzero(status == BASIC), with_diagonal(lp.A, -1.0)
+    basic, full = np.flatnonzero(status == BASIC), with_units(lp.A, -1.0)
     start = np.select([status == AT_LOWER, status == AT_UPPER], [lower, upper], 0.0)
     if basic.size != lp.shape[0] or (lu := BasisLU(full, basic)).repaired.size:
         return vertex

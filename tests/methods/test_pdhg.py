@@ -29,7 +29,7 @@ def test_packed_lines_multiply_like_the_matrix(shape):
 
 def test_the_kernel_takes_reflected_halpern_steps_in_a_safe_metric():
     lp = gallery.planted_lp(30).problem
-    A, halpern = lp.A.toarray(), Halpern(lp, Spread(lp))
+    A, halpern = lp.A.toarray(), Halpern(lp, Spread(lp), threads=1)
     metric = Metric(halpern, Spread(lp))
     cols, rows = halpern.cols.vectors, halpern.rows.vectors
     halpern.cols.step, halpern.rows.step = 0.5, 1.9

@@ -10,7 +10,7 @@ import sparselp
 from bench.differential import judge
 from sparselp import Problem, Status, gallery
 from sparselp.methods import primal_dual
-from sparselp.options import METHODS
+from sparselp.options import METHODS, literal
 from sparselp.outcome import Outcome
 from sparselp.vertex import crossover
 
@@ -166,3 +166,8 @@ def test_wild_magnitudes_end_in_a_status(method):
         result = sparselp.solve(lp.replace(A=A), method=method, presolve=False, max_iterations=200)
         assert result.x.shape == lp.c.shape
         assert result.status != "optimal" or max(result.residuals) <= 1e-8
+
+
+@pytest.mark.parametrize("text", ["{[1]: 2}", "(" * 500, "1 +", "a b", "\0"])
+def test_option_text_that_is_no_literal_stays_text(text):
+    assert literal(text) == text

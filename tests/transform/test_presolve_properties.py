@@ -11,10 +11,9 @@ from sparselp import gallery
 from sparselp.monitor import Monitor
 from sparselp.outcome import Outcome
 from sparselp.pipeline.cleaning import cleaned
-from sparselp.problem import Problem
+from sparselp.problem import Problem, minimisation
 from sparselp.result import AT_LOWER, AT_UPPER, BASIC, FREE_AT_ZERO, Basis, Status
 from sparselp.transform.presolve import ALL, Presolve
-from sparselp.transform.sense import Minimisation
 from sparselp.verify import Verifier, crossed_bounds
 
 STATUSES = {
@@ -57,7 +56,7 @@ def problems(count):
     for seed in range(count):
         yield reducible_lp(seed)
         if seed % 4 == 0:
-            yield Minimisation(gallery.random_lp(seed // 4)).problem
+            yield minimisation(gallery.random_lp(seed // 4))
 
 
 def highs_outcome(lp, solver="simplex"):

@@ -6,7 +6,7 @@ from sparselp import Problem, Status, gallery
 from sparselp.monitor import Monitor
 from sparselp.options import Options
 from sparselp.outcome import Outcome
-from sparselp.transform.sense import Minimisation
+from sparselp.problem import minimisation
 from sparselp.verify import Verifier
 from sparselp.vertex.crossover import crossover
 
@@ -20,7 +20,7 @@ def interior(problem, tol=1e-8):
 @pytest.mark.parametrize("kind", gallery.RANDOM_KINDS[:4])
 @pytest.mark.parametrize("seed", range(6))
 def test_it_reaches_an_optimal_vertex(seed, kind, tol, assert_vertex):
-    problem = Minimisation(gallery.random_lp(seed, 20, 30, kind=kind)).problem
+    problem = minimisation(gallery.random_lp(seed, 20, 30, kind=kind))
     vertex = crossover(problem, interior(problem, tol), Monitor())
     assert vertex.status == "optimal"
     assert Verifier(problem).proves(vertex, 1e-10)

@@ -6,7 +6,7 @@ import sparselp
 from sparselp import Basis, Problem, gallery
 from sparselp.monitor import Monitor
 from sparselp.options import Options
-from sparselp.transform.sense import Minimisation
+from sparselp.problem import minimisation
 from sparselp.verify import Verifier, crossed_bounds
 from sparselp.vertex.simplex import simplex, working_lp
 from sparselp.vertex.start import warm_start
@@ -20,7 +20,7 @@ def solve(problem, **options):
 
 @pytest.mark.parametrize("name", TINY)
 def test_tiny_lps(name):
-    problem = Minimisation(TINY[name].problem).problem
+    problem = minimisation(TINY[name].problem)
     outcome = simplex(problem, Monitor())
     assert Verifier(problem).proves(outcome, 1e-10)
     assert outcome.status == TINY[name].status
@@ -28,7 +28,7 @@ def test_tiny_lps(name):
 
 @pytest.mark.parametrize("seed", range(140))
 def test_any_start_leads_to_a_proof_and_a_basis(seed, assert_vertex):
-    problem = Minimisation(gallery.random_lp(seed)).problem
+    problem = minimisation(gallery.random_lp(seed))
     rng = np.random.default_rng(seed)
     for basis in (None, Basis(*(rng.integers(4, size=size) for size in problem.shape))):
         outcome = simplex(problem, Monitor(), basis)
@@ -86,7 +86,7 @@ def test_a_crash_keeps_as_many_columns_as_their_rank(shape, density):
 @pytest.mark.parametrize("huge", [1e9, 1e13, 1e15])
 @pytest.mark.parametrize("seed", range(10))
 def test_huge_bounds_that_stand_for_none_cost_no_digit(seed, huge):
-    plain = Minimisation(gallery.random_lp(seed, kind=gallery.RANDOM_KINDS[seed % 4])).problem
+    plain = minimisation(gallery.random_lp(seed, kind=gallery.RANDOM_KINDS[seed % 4]))
     boxed = plain.replace(
         col_lower=np.maximum(plain.col_lower, -huge), col_upper=np.minimum(plain.col_upper, huge)
     )
@@ -97,7 +97,7 @@ def test_huge_bounds_that_stand_for_none_cost_no_digit(seed, huge):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_the_point_depends_on_the_basis_and_not_on_the_path(seed):
-    problem = Minimisation(gallery.random_lp(seed, 20, 30, kind=gallery.RANDOM_KINDS[0])).problem
+    problem = minimisation(gallery.random_lp(seed, 20, 30, kind=gallery.RANDOM_KINDS[0]))
     cold = simplex(problem, Monitor())
     assert (simplex(problem, Monitor(), cold.basis).x == cold.x).all()
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from sparselp.formats.mps.records import Records
 from sparselp.formats.mps.scanner import Scanner
 from sparselp.formats.source import Source, UnreadableError
 from sparselp.formats.vocabulary import BLANK, UNKNOWN, Vocabulary
+
+Reading: TypeAlias = tuple[Draft, Doubts]
 
 _HEADING = ("NAME", "OBJSENSE", "OBJSENCE", "OBJNAME")
 _BODY = ("ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA")
@@ -43,13 +46,16 @@ _PACKED_CAUSE = (
 )
 
 
-def read_mps(source: Source, layouts: Sequence[str], exact: bool) -> tuple[Draft, Doubts]:
-    """Try each layout, "free" or "fixed". If all fail, report the one that got furthest."""
+def read_mps(source: Source, layouts: Sequence[str], exact: bool) -> Reading:
+    return in_some_layout(layouts, lambda fixed: Reader(source).read(fixed, exact))
+
+
+def in_some_layout(layouts: Sequence[str], read: Callable[[bool], Reading]) -> Reading:
+    """Try ``read(fixed)`` for "free" or "fixed". If all fail, report the one that got furthest."""
     failures = []
     for layout in layouts:
-        reader = Reader(source)
         try:
-            return reader.read(layout == "fixed", exact), reader.doubts
+            return read(layout == "fixed")
         except UnreadableError:
             raise
         except FormatError as error:
@@ -68,7 +74,7 @@ class Reader:
         self._awaiting_word: int | None = None  # the line of an OBJSENSE or OBJNAME without one
         self._pulp_line: int | None = None
 
-    def read(self, fixed: bool, exact: bool) -> Draft:
+    def read(self, fixed: bool, exact: bool) -> Reading:
         self._inspect_head(self._source.head())
         for first, block in self._source.blocks():
             vocabulary = self._block_vocabulary()
@@ -82,7 +88,7 @@ class Reader:
             self.doubts.add("an integer marker is never closed", self._records.open_marker)
         if self._pulp_line is not None and self._heading.maximize is None:
             self.doubts.add(PULP_SENSE_DOUBT, self._pulp_line)
-        return Assembly(self._records, self._heading, exact).draft()
+        return Assembly(self._records, self._heading, exact).draft(), self.doubts
 
     def _block_vocabulary(self) -> Vocabulary:
         """A reader that keeps only some lines can scan each block with a vocabulary to discard."""

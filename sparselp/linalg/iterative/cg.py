@@ -17,6 +17,7 @@ import scipy.sparse as sp
 from sparselp.arrays import Vector, largest
 from sparselp.linalg.iterative.heavy_basis import HeavyBasis
 from sparselp.linalg.iterative.krylov import IterativeSystem
+from sparselp.linalg.iterative.normal import NormalOperator
 from sparselp.monitor import Monitor
 
 # Building a basis takes a pivot for each row, so a larger LP bears with the diagonal for longer.
@@ -42,7 +43,8 @@ class DiagonalSystem(IterativeSystem):
 
     def update(self, weights: Vector) -> None:
         diagonal = self._squares @ weights
-        self._weights, self._inverse = weights, 1 / np.where(diagonal > 0, diagonal, np.inf)
+        self._normal = NormalOperator(self._A, weights)
+        self._inverse = 1 / np.where(diagonal > 0, diagonal, np.inf)
 
     def solve(
         self,
@@ -53,16 +55,15 @@ class DiagonalSystem(IterativeSystem):
         dual_tolerance: float = 0.0,
         leeway: float = 0.0,
     ) -> tuple[Vector, Vector]:
-        A, transpose, weights = self._A, self._transpose, self._weights
         dy = self._iterate(
-            lambda y: A @ (weights * (transpose @ y)),
+            self._normal.product,
             lambda residual: self._inverse * residual,
-            g + A @ (weights * f),
+            self._normal.move(np.zeros(g.size), f, g)[1],
             guess,
             lambda residual: largest(residual) <= tolerance,
         )
-        dx = weights * (transpose @ dy - f)
-        if not largest(g - A @ dx) <= 2 * tolerance:
+        dx, residual = self._normal.move(dy, f, g)
+        if not largest(residual) <= 2 * tolerance:
             self._stall()
         return dx, dy
 

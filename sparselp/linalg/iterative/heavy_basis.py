@@ -16,11 +16,11 @@ import scipy.sparse as sp
 from sparselp.arrays import IndexVector, Vector, largest
 from sparselp.linalg import memory
 from sparselp.linalg.iterative.exchange import exchange
-from sparselp.linalg.lu.basis import with_diagonal
 from sparselp.linalg.lu.factors import Factors
 from sparselp.linalg.lu.storage import Meter
 from sparselp.linalg.newton import LinearSolverError
 from sparselp.monitor import Monitor
+from sparselp.problem import with_units
 
 # A pivot must multiply the volume by this much. Nearer 1, pivots cost more than they save CG.
 LEAST_GAIN = 2.0
@@ -45,7 +45,7 @@ class HeavyBasis:
         self._transpose, self._monitor = A.T, monitor
         rows, self._cols = A.shape
         self._factors = Factors(rows, OVERHEAD, Meter(monitor.spend))
-        self._matrix = with_diagonal(A, 1.0)
+        self._matrix = with_units(A, 1.0)
         self.columns = self._factors.factor(self._matrix, self._cols + np.arange(rows))
         self.inverse_scale = np.zeros(rows)
         self._dependent_rows = 0

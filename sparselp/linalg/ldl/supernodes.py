@@ -87,10 +87,6 @@ class Supernodes:
     def panel_start(self) -> IndexVector:
         return np.array([self.nodes[k].panel for k in range(self.count)] + [self.entries], np.int64)
 
-    @property
-    def parent(self) -> IndexVector:
-        return np.array([self.nodes[k].parent for k in range(self.count)], np.int32)
-
     def _list_rows(
         self, start: OffsetPointer, index: IndexPointer, owner: IndexPointer, scratch: Arena
     ) -> cython.int:

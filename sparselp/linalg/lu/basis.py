@@ -11,21 +11,12 @@ from numpy.typing import ArrayLike
 from sparselp.arrays import IndexVector, Vector, largest
 from sparselp.linalg.lu.factors import Factors
 from sparselp.linalg.lu.storage import Meter
+from sparselp.problem import with_units
 
 # Below this, an update is not trusted to tell a small pivot from none.
 LEAST_UPDATE_PIVOT = 1e-7
 # Right-hand sides are lifted to this power of two, where the kernel drops no entry as noise.
 LIFTED_EXPONENT = 100
-
-
-def with_diagonal(matrix: sp.csc_array, entry: float) -> sp.csc_array:
-    """``[matrix, entry · I]``, in the form that ``Factors`` takes."""
-    rows, cols = matrix.shape
-    units = np.arange(rows, dtype=np.int32)
-    data = np.concatenate([matrix.data, np.full(rows, entry)])
-    indices = np.concatenate([matrix.indices, units], dtype=np.int32)
-    indptr = np.concatenate([matrix.indptr, matrix.nnz + 1 + units], dtype=np.int32)
-    return sp.csc_array((data, indices, indptr), shape=(rows, cols + rows))
 
 
 class BasisLU:
@@ -50,7 +41,7 @@ class BasisLU:
         owners = np.repeat(np.arange(self._width), np.diff(matrix.indptr))
         col_scale = _normalise(matrix.data, owners, self._width)
         self._col_scale = np.concatenate([col_scale, 1 / self._row_scale])
-        self._matrix = with_diagonal(matrix, 1.0)
+        self._matrix = with_units(matrix, 1.0)
         self._factors, self.columns, self._slots = self._factor(wanted.astype(np.int32))
 
     @property

@@ -18,15 +18,3 @@ The sparse shape is a weight on each wall, and a step moves them all:
 
 Both end with the step in ``terminal``.
 """
-
-from sparselp.methods.context import Context
-from sparselp.outcome import Outcome
-from sparselp.problem import Problem
-
-
-def run(problem: Problem, context: Context) -> Outcome:
-    """Solve the problem; ``sparselp.methods.context`` states the contract."""
-    # Imported here so that making a settings object loads no numerics.
-    from sparselp.methods.ellipsoid.search import solve
-
-    return solve(problem, context)

@@ -43,9 +43,8 @@ SLICE_CUTS = 10
 SLICE_WORK = 5e7
 
 
-def solve(problem: Problem, context: Context) -> Outcome:
-    method = context.options.method
-    settings = method if isinstance(method, Ellipsoid) else Ellipsoid()
+def run(problem: Problem, context: Context) -> Outcome:
+    settings = context.options.settings(Ellipsoid)
     if settings.chosen_shape == "dense":
         return Search(problem, settings, context).finish()
     if settings.max_dimension is not None:

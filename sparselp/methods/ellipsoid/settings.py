@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from numbers import Integral
 from typing import ClassVar
 
 from sparselp.methods.geometric_settings import GeometricSettings
-from sparselp.options import require_choice
+from sparselp.options import is_whole, require_choice
 
 # The kernel indexes the shape's entries by 32-bit integers.
 HIGHEST_LIMIT = 46_000
@@ -43,8 +42,7 @@ class Ellipsoid(GeometricSettings):
         if self.formulation == "primal-dual" and self.shape == "sparse":
             raise ValueError("the primal-dual formulation has only the dense shape")
         limit = self.max_dimension
-        whole = isinstance(limit, Integral) and not isinstance(limit, bool)
-        if limit is not None and not (whole and 1 <= limit <= HIGHEST_LIMIT):
+        if limit is not None and not is_whole(limit, 1, HIGHEST_LIMIT):
             raise ValueError(
                 f"max_dimension must be a whole number from 1 to {HIGHEST_LIMIT}, not {limit!r}"
             )

@@ -8,15 +8,3 @@ that it meets. Where it comes to rest, the forces of the walls are a dual soluti
     projection    the chapter's direction rule; steepest descent is linalg.nearest_point itself
     fall          what to do at a halt or on an endless half-line
 """
-
-from sparselp.methods.context import Context
-from sparselp.outcome import Outcome
-from sparselp.problem import Problem
-
-
-def run(problem: Problem, context: Context) -> Outcome:
-    """Solve the problem; ``sparselp.methods.context`` states the contract."""
-    # Imported here so that making a settings object loads no numerics.
-    from sparselp.methods.gravitational.fall import solve
-
-    return solve(problem, context)

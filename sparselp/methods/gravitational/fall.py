@@ -45,9 +45,8 @@ SLICES = 30
 MOST_IN_SLICE = 1000
 
 
-def solve(problem: Problem, context: Context) -> Outcome:
-    method = context.options.method
-    settings = method if isinstance(method, Gravitational) else Gravitational()
+def run(problem: Problem, context: Context) -> Outcome:
+    settings = context.options.settings(Gravitational)
     rows, cols = problem.shape
     smaller = "primal" if cols < rows else "dual"
     form = FORMS[smaller if settings.side == "auto" else settings.side](problem)

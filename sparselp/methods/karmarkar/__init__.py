@@ -22,15 +22,3 @@ centre of the simplex, where a long step of steepest descent is safe.
     iteration     one step, from those parts
     loop          when to stop, and what to claim
 """
-
-from sparselp.methods.context import Context
-from sparselp.outcome import Outcome
-from sparselp.problem import Problem
-
-
-def run(problem: Problem, context: Context) -> Outcome:
-    """Solve the problem; ``sparselp.methods.context`` states the contract."""
-    # Imported here so that making a settings object loads no numerics.
-    from sparselp.methods.karmarkar.loop import solve
-
-    return solve(problem, context)

@@ -46,10 +46,9 @@ START_ACCURACY = 1e-4
 MOST_FAILURES = 10
 
 
-def solve(problem: Problem, context: Context) -> Outcome:
+def run(problem: Problem, context: Context) -> Outcome:
     """Run the variant that the options name."""
-    method = context.options.method
-    settings = method if isinstance(method, Karmarkar) else Karmarkar()
+    settings = context.options.settings(Karmarkar)
     if settings.bound == "primal-dual":
         pair = PrimalDualPair(problem)
         on_pair = replace(context, error=lambda outcome: context.error(pair.undo(outcome)))

@@ -4,12 +4,9 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from numbers import Real
-from typing import ClassVar
+from typing import Any, ClassVar
 
-import numpy as np
-
-from sparselp.options import MethodSettings, require_choice
+from sparselp.options import MethodSettings, is_flag, is_number, require_choice
 
 # Each step rule's usual α. The insphere's is the one for which the potential provably falls.
 DEFAULT_ALPHA = {"subspace": 0.99, "potential": 0.9, "ratio": 0.8, "insphere": 0.25}
@@ -49,15 +46,15 @@ class Karmarkar(MethodSettings):
     def __post_init__(self) -> None:
         require_choice("step", self.step, DEFAULT_ALPHA)
         require_choice("bound", self.bound, BOUNDS)
-        if self.alpha is not None and not (_is_number(self.alpha) and 0 < self.alpha < 1):
+        if self.alpha is not None and not (_is_finite(self.alpha) and 0 < self.alpha < 1):
             raise ValueError(f"alpha must be between 0 and 1, or None, not {self.alpha!r}")
-        if self.bound == "known" and not _is_number(self.optimum):
+        if self.bound == "known" and not _is_finite(self.optimum):
             raise ValueError(f'bound="known" needs a finite optimum, not {self.optimum!r}')
         if self.bound != "known" and self.optimum is not None:
             raise ValueError(f'optimum goes with bound="known", not with bound="{self.bound}"')
-        if self.weight is not None and not (_is_number(self.weight) and self.weight >= 1):
+        if self.weight is not None and not (_is_finite(self.weight) and self.weight >= 1):
             raise ValueError(f"weight must be a number, 1 or more, or None, not {self.weight!r}")
-        if not isinstance(self.lazy, bool | np.bool_):
+        if not is_flag(self.lazy):
             raise ValueError(f"lazy must be True or False, not {self.lazy!r}")
 
     @property
@@ -74,5 +71,5 @@ class Karmarkar(MethodSettings):
         return usual if self.weight is None else self.weight
 
 
-def _is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+def _is_finite(value: Any) -> bool:
+    return is_number(value) and math.isfinite(value)

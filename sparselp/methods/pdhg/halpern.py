@@ -95,13 +95,10 @@ class Halpern:
     cost: ConstDoubles
     spread = cython.declare(object, visibility="readonly")
 
-    def __init__(self, lp: Problem, spread: Spread) -> None:
+    def __init__(self, lp: Problem, spread: Spread, threads: int) -> None:
         self.rows = Side(Lines(lp.A.tocsr()), lp.row_lower, lp.row_upper)
         self.cols = Side(Lines(lp.A), lp.col_lower, lp.col_upper)
         self.cost, self.spread = lp.c, spread
-
-    def use_threads(self, threads: int) -> None:
-        """The count may change between any two steps, and never changes a result."""
         self.cols.lines.team = self.rows.lines.team = team_of(threads)
 
     def advance(self, steps: cython.longlong) -> None:

@@ -21,7 +21,6 @@ from sparselp.arrays import Vector
 from sparselp.methods.pdhg.halpern import Halpern
 from sparselp.methods.pdhg.spread import Spread
 
-EQUILIBRATION_PASSES = 1
 # The emphasis of a line that stands still tends to this share of the average. It may have to move.
 RESTING = 0.03
 
@@ -34,9 +33,8 @@ class Metric:
         self._scale = [np.ones(side.lines.count) for side in self._sides]
         self.emphasis = [np.ones(side.lines.count) for side in self._sides]
         self._counts = spread.total([halpern.cols.lines.count, spread.owned])
-        for _ in range(EQUILIBRATION_PASSES):
-            self.set_steps()
-            self._scale = [np.sqrt(side.vectors.metric) for side in self._sides]
+        self.set_steps()
+        self._scale = [np.sqrt(side.vectors.metric) for side in self._sides]
         self.set_steps()
 
     def follow_move(self) -> None:

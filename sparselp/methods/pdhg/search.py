@@ -14,7 +14,7 @@ from sparselp.arrays import Vector
 from sparselp.methods.context import Context
 from sparselp.methods.pdhg.gauge import Gauge, Measures
 from sparselp.methods.pdhg.halpern import Halpern
-from sparselp.methods.pdhg.metric import EQUILIBRATION_PASSES, Metric
+from sparselp.methods.pdhg.metric import Metric
 from sparselp.methods.pdhg.progress import Progress
 from sparselp.methods.pdhg.rays import Rays
 from sparselp.methods.pdhg.restarts import Restarts
@@ -32,8 +32,8 @@ STRIDE_SHARE, LEAST_STRIDE, MOST_STRIDE = 0.05, 24, 200
 LOOK_GROWTH = 1.03
 # A step's work for each nonzero, for each row or column, and for itself.
 ENTRY_WORK, LINE_WORK, FIXED_WORK = 1.3, 3.0, 50.0
-# The work of packing the matrix, and of a restart, in steps.
-PACKING_STEPS, RESTART_STEPS = 15, 8
+# The work of packing and equilibrating the matrix, and of a restart, in steps.
+PACKING_STEPS, RESTART_STEPS = 16, 8
 # The most work between two reports to the monitor, and the least in a step that threads repay.
 SLICE_WORK, THREADED_WORK = 1e6, 6e4
 
@@ -54,8 +54,8 @@ class Search:
         self._problem, self._context, self._spread = problem, context, spread
         work = ENTRY_WORK * problem.A.nnz + LINE_WORK * sum(problem.shape) + FIXED_WORK
         (self._step_work,) = spread.total([work], np.maximum)
-        self._halpern = halpern = Halpern(problem, spread)
-        self._choose_threads()
+        threads = context.options.thread_count if self._step_work >= THREADED_WORK else 1
+        self._halpern = halpern = Halpern(problem, spread, threads)
         self._metric = Metric(halpern, spread)
         self._restarts = Restarts(_first_weight(problem, halpern, spread))
         self._iterations = self._recorded = 0
@@ -85,7 +85,7 @@ class Search:
 
     def run(self) -> Outcome:
         try:
-            self._context.monitor.spend((PACKING_STEPS + EQUILIBRATION_PASSES) * self._step_work)
+            self._context.monitor.spend(PACKING_STEPS * self._step_work)
             self._advance(1)
             outcome = self._progress.verdict(self._look(), self._iterations)
             while outcome is None:
@@ -132,14 +132,9 @@ class Search:
             if left <= 0:
                 raise Stopped(Status.ITERATION_LIMIT)
             taken = min(steps, left, math.ceil(SLICE_WORK / self._step_work))
-            self._choose_threads()
             halpern.advance(taken)
             self._iterations, steps = self._iterations + taken, steps - taken
             monitor.spend(taken * self._step_work)
-
-    def _choose_threads(self) -> None:
-        if self._step_work >= THREADED_WORK:
-            self._halpern.use_threads(self._context.options.thread_count)
 
     def _residual(self) -> float:
         primal, dual, coupling = self._spread.total(self._halpern.last_move())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -44,6 +45,22 @@ def with_feasible_point(
         outcome = replace(first.outcome, x=outcome.x)
     seconds, iterations = first.seconds + second.seconds, first.iterations + second.iterations
     return Answer(outcome, np.nan, seconds, iterations)
+
+
+def configure(
+    peer: str,
+    options: dict[str, Any],
+    assign: Callable[[str, Any], object],
+    *errors: type[Exception],
+) -> None:
+    """Pass on each option that has a value. ``errors`` are the peer's own ways to refuse one."""
+    refusals = (AttributeError, TypeError, ValueError, OverflowError) + errors
+    for key, value in options.items():
+        try:
+            if value is not None:
+                assign(key, value)
+        except refusals:
+            raise ValueError(f"{peer} refuses the option {key}={value}") from None
 
 
 def one_sided(lower: Vector, upper: Vector) -> tuple[sp.csr_array, Vector, int]:

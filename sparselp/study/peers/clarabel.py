@@ -16,7 +16,7 @@ import scipy.sparse as sp
 from sparselp.outcome import Outcome
 from sparselp.problem import Problem
 from sparselp.result import Status
-from sparselp.study.peers.answer import Answer, one_sided, with_feasible_point
+from sparselp.study.peers.answer import Answer, configure, one_sided, with_feasible_point
 
 _STATUSES = {
     "Solved": Status.OPTIMAL,
@@ -46,7 +46,9 @@ def solve(
 
 
 def _run(options: dict[str, Any], problem: Problem, time_limit: float | None) -> Answer:
-    settings = _settings({"time_limit": time_limit} | options)
+    settings = clarabel.DefaultSettings()
+    options = {"verbose": False, "time_limit": time_limit} | options
+    configure("Clarabel", options, partial(setattr, settings))
     rows, cols = problem.shape
     sign = -1.0 if problem.maximize else 1.0
     selector, b, equations = one_sided(
@@ -70,14 +72,3 @@ def _run(options: dict[str, Any], problem: Problem, time_limit: float | None) ->
     ray = {Status.INFEASIBLE: y, Status.UNBOUNDED: x}.get(status)
     outcome = Outcome(status, x, sign * y, sign * z, ray, message=ending)
     return Answer(outcome, sign * solution.obj_val + problem.offset, seconds, solution.iterations)
-
-
-def _settings(options: dict[str, Any]) -> Any:
-    settings = clarabel.DefaultSettings()
-    for key, value in ({"verbose": False} | options).items():
-        try:
-            if value is not None:
-                setattr(settings, key, value)
-        except (AttributeError, TypeError, OverflowError):
-            raise ValueError(f"Clarabel refuses the option {key}={value}") from None
-    return settings

@@ -18,7 +18,7 @@ from coptpy import COPT
 from sparselp.outcome import Outcome
 from sparselp.problem import Problem
 from sparselp.result import Status
-from sparselp.study.peers.answer import Answer, with_feasible_point
+from sparselp.study.peers.answer import Answer, configure, with_feasible_point
 
 _STATUSES = {
     COPT.OPTIMAL: Status.OPTIMAL,
@@ -108,9 +108,4 @@ def _environment() -> Iterator[Any]:
 
 
 def _configure(model: Any, options: dict[str, Any]) -> None:
-    for key, value in options.items():
-        try:
-            if value is not None:
-                model.setParam(key, value)
-        except (AttributeError, TypeError, ValueError, coptpy.CoptError):
-            raise ValueError(f"COPT refuses the option {key}={value}") from None
+    configure("COPT", options, model.setParam, coptpy.CoptError)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from time import perf_counter
 from typing import Any
 
@@ -13,7 +14,7 @@ from gurobipy import GRB
 from sparselp.outcome import Outcome
 from sparselp.problem import Problem
 from sparselp.result import Status
-from sparselp.study.peers.answer import Answer, one_sided
+from sparselp.study.peers.answer import Answer, configure, one_sided
 
 _STATUSES = {
     GRB.OPTIMAL: Status.OPTIMAL,
@@ -77,9 +78,4 @@ def _environment() -> Any:
 
 
 def _configure(model: Any, options: dict[str, Any]) -> None:
-    for key, value in options.items():
-        try:
-            if value is not None:
-                setattr(model.Params, key, value)
-        except (AttributeError, TypeError, ValueError, gurobipy.GurobiError):
-            raise ValueError(f"Gurobi refuses the option {key}={value}") from None
+    configure("Gurobi", options, partial(setattr, model.Params), gurobipy.GurobiError)

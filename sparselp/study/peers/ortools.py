@@ -20,7 +20,7 @@ from sparselp.arrays import Vector
 from sparselp.outcome import Outcome
 from sparselp.problem import Problem
 from sparselp.result import Status
-from sparselp.study.peers.answer import Answer, with_feasible_point
+from sparselp.study.peers.answer import Answer, configure, with_feasible_point
 from sparselp.verify import crossed_bounds
 
 _SOLVERS = {"pdlp": parameters_pb2.SOLVER_TYPE_PDLP, "glop": parameters_pb2.SOLVER_TYPE_GLOP}
@@ -51,12 +51,12 @@ def solve(
     parameters = parameters_pb2.SolveParametersProto()
     if threads is not None and solver == "pdlp":  # GLOP has one thread, and refuses more
         parameters.threads = threads
-    for key, value in native_options.items():
+
+    def assign(key: str, value: Any) -> None:
         *path, field = key.split(".")
-        try:
-            setattr(reduce(getattr, [solver, *path], parameters), field, value)
-        except (AttributeError, TypeError, ValueError):
-            raise ValueError(f"{solver.upper()} refuses the option {key}={value}") from None
+        setattr(reduce(getattr, [solver, *path], parameters), field, value)
+
+    configure(solver.upper(), native_options, assign)
     if crossed := crossed_bounds(problem):  # which MathOpt calls an invalid model
         return Answer(Outcome.without_point(problem, Status.INFEASIBLE, crossed), np.nan, 0.0, 0)
     return with_feasible_point(partial(_run, solver, parameters), problem, time_limit)
