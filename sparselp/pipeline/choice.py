@@ -19,6 +19,8 @@ from sparselp.result import Iteration
 FEW_ROWS, FEW_STEPS = 300, 2e7
 # The primal-dual method's usual iterations. Crossover makes it dearer by a factor.
 ITERATIONS, CROSSOVER = 20, 2.0
+# It seldom ends in fewer than these.
+LEAST_ITERATIONS = 12
 # Below this size either method is quick, and a race costs more than it wins.
 LARGE = 5e4
 # There simplex takes the near-networks, whose columns are shorter than this on average: their bases

@@ -3,7 +3,8 @@
 The challengers run one after the other on a second thread. Each has a budget, which follows from
 the leader's forecast of its own work. One wins if it has a proof within its budget, and before the
 leader has one. "Before" is measured in counted work, so timing never changes the winner: whoever
-finishes first by the clock waits until the other has done as much.
+finishes first by the clock waits until the other has done as much. The leader is counted for some
+iterations at least, so a quick challenger need not wait for those.
 
 On one thread the challengers take their turn between the leader's analysis and its first iteration.
 """
@@ -22,7 +23,7 @@ from sparselp.linalg.team import Team, team_of
 from sparselp.monitor import Aside, Monitor, Stopped
 from sparselp.options import Options
 from sparselp.outcome import Outcome
-from sparselp.pipeline.choice import CACHE_MISSES, Odds, Report
+from sparselp.pipeline.choice import CACHE_MISSES, LEAST_ITERATIONS, Odds, Report
 from sparselp.pipeline.route import Route
 from sparselp.result import Status
 
@@ -87,8 +88,9 @@ class Race:
         self._challengers = [Challenger(name, self) for name in odds.challengers]
         self._budgets: dict[str, float] = {}
         self._budgets_known = threading.Event()
-        # The leader's work at its end, and a challenger that has a proof.
-        self._finish = math.inf
+        # The least work that the leader is counted for, its count at the end, and a challenger
+        # that has a proof.
+        self._least, self._finish = 0.0, math.inf
         self._contender: Challenger | None = None
         self._failure: BaseException | None = None
 
@@ -104,7 +106,7 @@ class Race:
             found = route.run(LEADER, self._options, self._set_budgets)
             monitor.referee = None
             # A leader that has failed leaves the challengers their whole budgets.
-            finish = math.inf if found.status is Status.INACCURATE else monitor.work - self._start
+            finish = math.inf if found.status is Status.INACCURATE else self._counted()
         finally:
             monitor.referee, self._finish = None, finish
             if not self._budgets:
@@ -120,8 +122,13 @@ class Race:
         budget = self._budgets.get(challenger.name, math.inf)
         return challenger.marks[-1][0] > budget or challenger.delay + challenger.work > self._finish
 
+    def _counted(self) -> float:
+        return max(self.monitor.work - self._start, self._least)
+
     def _set_budgets(self, iteration_work: float) -> None:
-        self._budgets = self.odds.budgets(self.monitor.work - self._start, iteration_work)
+        analysis = self.monitor.work - self._start
+        self._budgets = self.odds.budgets(analysis, iteration_work)
+        self._least = analysis + LEAST_ITERATIONS * iteration_work
         self._budgets_known.set()
         if self.odds.in_turn:
             self._challenge()
@@ -131,7 +138,7 @@ class Race:
         is_known = self._budgets_known.is_set()
         if (contender := self._contender) is None or self.is_out(contender):
             return
-        done = self.monitor.work - self._start
+        done = self._counted()
         # The first challenger's budget covers the analysis, so it may win before that is over.
         is_safe = is_known or contender.marks[-1][0] <= done
         if is_safe and (self.odds.in_turn or contender.delay + contender.work <= done):
