@@ -7,9 +7,8 @@ import io
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import redirect_stderr, redirect_stdout
-from importlib import import_module
 from typing import Any, NoReturn
 
 from sparselp import __version__
@@ -67,18 +66,34 @@ def _run(arguments: list[str]) -> int:
 
 
 def _parser(chosen: list[str]) -> argparse.ArgumentParser:
-    """Only the chosen command is imported, which keeps a short solve short."""
     parser = _Parser(prog="sparselp", description="A sparse linear programming engine.")
     parser.add_argument("--version", action="version", version=f"sparselp {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary)
         if name in chosen:
-            module = import_module(f"{__name__}.{name}")
-            command.description = module.__doc__
-            command.set_defaults(run=module.run)
-            module.add_arguments(command)
+            command.set_defaults(run=_load(name, command))
     return parser
+
+
+def _load(name: str, parser: argparse.ArgumentParser) -> Callable[[argparse.Namespace], int]:
+    """Only the chosen command is imported, which keeps a short solve short."""
+    match name:
+        case "solve":
+            from sparselp.cli.solve import add_arguments, run
+        case "info":
+            from sparselp.cli.info import add_arguments, run
+        case "convert":
+            from sparselp.cli.convert import add_arguments, run
+        case "check":
+            from sparselp.cli.check import add_arguments, run
+        case "fetch":
+            from sparselp.cli.fetch import add_arguments, run
+        case _:
+            from sparselp.cli.bench import add_arguments, run
+    parser.description = sys.modules[run.__module__].__doc__
+    add_arguments(parser)
+    return run
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
