@@ -1,6 +1,7 @@
 """Compile the kernels: every module of the package whose first line is a Cython directive."""
 
 import os
+import subprocess
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -23,6 +24,13 @@ DIRECTIVES = {
 FLAGS = ["/O2"] if os.name == "nt" else ["-g0", "-ffp-contract=off"]
 if os.name != "nt" and "-O" not in os.environ.get("CFLAGS", ""):
     FLAGS.append("-O3")
+# GCC spends a quarter of the build on code that runs once, at import, and on passes that pore over
+# Cython's error branches. Without them it takes a memoryview's release for an overflow.
+QUICKER_GCC = [
+    '-DCYTHON_SMALL_CODE=__attribute__((optimize("O0")))',
+    *("-fno-thread-jumps", "-fno-gcse", "-fno-schedule-insns2", "-fno-ipa-icf"),
+    "-Wno-stringop-overflow",
+]
 
 
 class BuildKernels(build_ext):
@@ -33,6 +41,14 @@ class BuildKernels(build_ext):
         self.parallel = os.cpu_count()
         if self.inplace:
             self.build_lib = "build/inplace"
+
+    def build_extensions(self) -> None:
+        if self.compiler.compiler_type == "unix":
+            told = subprocess.run([*self.compiler.compiler_so, "--version"], capture_output=True)
+            if b"Free Software Foundation" in told.stdout:
+                for extension in self.extensions:
+                    extension.extra_compile_args = [*FLAGS, *QUICKER_GCC]
+        super().build_extensions()
 
 
 class BuildWithIndexes(build_py):

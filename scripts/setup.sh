@@ -70,7 +70,9 @@ say "installing the build tools"
 "$venv/bin/python" -c 'import tomllib
 print(*tomllib.load(open("pyproject.toml", "rb"))["build-system"]["requires"], sep="\n")' \
   >"$venv/build-requirements.txt"
-install --requirement "$venv/build-requirements.txt"
+# pip would make bytecode on one core, and for these packages' own tests too.
+install --no-compile --requirement "$venv/build-requirements.txt"
+"$venv/bin/python" -m compileall -qq -j 0 -x /tests/ "$venv/lib" || true
 say "compiling the kernels, which takes a few minutes the first time"
 install --no-build-isolation --editable .
 
@@ -78,7 +80,8 @@ if folder=$(cholmod_folder); then
   requirement=$(scikit_sparse_for "$folder")
   say "building $requirement for the CHOLMOD in $folder"
   prefix=${folder%/include*}
+  # It only passes arrays on to CHOLMOD, so optimising it would gain nothing.
   SUITESPARSE_INCLUDE_DIR=$folder SUITESPARSE_LIBRARY_DIR=${SUITESPARSE_LIBRARY_DIR:-$prefix/lib} \
-    install "$requirement" && exit
+    CFLAGS="${CFLAGS:-} -O0 -g0" CXXFLAGS="${CXXFLAGS:-} -O0 -g0" install "$requirement" && exit
 fi
 say "carrying on without CHOLMOD: the built-in factorisation takes its place"
