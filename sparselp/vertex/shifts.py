@@ -9,6 +9,8 @@ from cython.cimports.sparselp.vertex.working import AT_LOWER, AT_UPPER, BASIC, R
 
 # Perturbations are a few tolerances wide, or Harris's test would still see ties.
 PERTURBATION = cython.declare(cython.double, 5.0)
+# Its overshoots wear one away. So a cold start takes a wide one, or it would crawl along ties.
+LASTING_PERTURBATION = cython.declare(cython.double, 1000.0)
 # A smaller wrong-signed reduced cost is not worth the primal infeasibility that a flip causes.
 LEAST_FLIP = cython.declare(cython.double, 1e-5)
 # A reduced cost is safe beyond these multiples of its own last change and of the mean one.
@@ -48,9 +50,10 @@ def mend_costs(lp: WorkingLP) -> None:
             lp.z[j] = mended
 
 
-def perturb_costs(lp: WorkingLP) -> None:
+def perturb_costs(lp: WorkingLP, lasting: cython.bint) -> None:
+    width = (LASTING_PERTURBATION if lasting else PERTURBATION) * lp.dual_tolerance
     for j in range(lp.size):
-        size = _margin(lp, PERTURBATION * lp.dual_tolerance) * (1.0 + fabs(lp.true_cost[j]))
+        size = _margin(lp, width) * (1.0 + fabs(lp.true_cost[j]))
         lp.cost[j] += _inward(lp, j) * size
         lp.z[j] += _inward(lp, j) * size
 

@@ -190,7 +190,10 @@ class Simplex(Arena):
     def _approach(self, lp: WorkingLP) -> cython.int:
         """Get ready for a long run of the dual method: perturb, and seek dual feasibility."""
         feasible = flip(lp)
-        perturb_costs(lp)
+        is_cold: cython.bint = True
+        for i in range(lp.rows):
+            is_cold &= lp.basic[i] >= lp.cols
+        perturb_costs(lp, is_cold)
         if not feasible:
             box_in(lp)
             follow_costs(lp)
@@ -240,7 +243,7 @@ class Simplex(Arena):
                 break
             if idle >= STALL:
                 if is_dual:
-                    perturb_costs(lp)
+                    perturb_costs(lp, False)
                 else:
                     perturb_bounds(lp)
                 stalls, idle = stalls + 1, -STALL * stalls
