@@ -30,7 +30,8 @@ SHORT_COLUMNS = 3
 CACHE_MISSES = 1.5
 # Simplex may spend these shares of its budget before its pace is judged, and before it is known.
 GRACE, SILENCE = 0.03, 0.2
-# It needs this many more pivots for each violation, and for each row if a pivot reads the whole LP.
+# It needs this many more pivots for each violation. If a pivot reads the whole LP, it also needs
+# this many in all for each row.
 VIOLATION_PIVOTS, DENSE_PIVOTS = 4.0, 0.5
 # PDHG is tried for this many steps, if they cost at most this share of the leader's work.
 PROBE_STEPS, PROBE_SHARE = 200, 0.2
@@ -84,7 +85,8 @@ class Odds:
         earlier, last = reports[-2:]
         pace = (last.work - earlier.work) / max(last.line.iteration - earlier.line.iteration, 1)
         remaining = VIOLATION_PIVOTS * (last.line.violations or 0)
-        remaining += DENSE_PIVOTS * self._basic * min(pace / self._size, 1.0)
+        least = DENSE_PIVOTS * self._basic * min(pace / self._size, 1.0)
+        remaining += max(least - last.line.iteration, 0.0)
         return min(work + pace * remaining, work / GRACE)
 
 

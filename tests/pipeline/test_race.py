@@ -137,3 +137,9 @@ def test_dear_pivots_many_violations_and_slow_convergence_need_larger_budgets():
     pivots = (5e5, 500, 1), (1e6, 1000, 1)
     assert need("simplex", *pivots, violations=3000) > 5 * need("simplex", *pivots, violations=3)
     assert need("pdhg", (1, 1, 1), (1e6, 100, 0.5)) == 4 * need("pdhg", (1, 1, 1), (1e6, 100, 1e-4))
+
+
+def test_simplex_is_not_dropped_at_the_finish_for_the_cost_of_its_last_pivots():
+    odds, pivots = Odds(LP, Options()), LP.shape[0]
+    before, last = (Iteration(count, "", 0, 1, violations=0) for count in (pivots, pivots + 1))
+    assert odds.need("simplex", 2e8, [Report(1e8, before), Report(2e8, last)]) == 2e8
