@@ -59,10 +59,7 @@ def required_bytes(plan: Plan) -> int:
 
 def _cheapest(A: sp.csc_array, options: Options, monitor: Monitor) -> NewtonSystem:
     graph = Graph(A)
-    plan, size = (
-        minimum_degree_plan(graph, monitor, options.thread_count),
-        graph.entries + graph.size,
-    )
+    plan, size = minimum_degree_plan(graph, monitor), graph.entries + graph.size
     network = _network(A) if plan.cost > _amg_cost(size, side_rows=0) else None
     cg_cost = _amg_cost(size, network.side_rows.size) if network else DIAGONAL_COST * size
     if plan.cost < DISSECTION_GAIN * cg_cost:

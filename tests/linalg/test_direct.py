@@ -193,12 +193,13 @@ def test_threads_share_a_system_and_repeat_exactly(form):
     assert all(map(np.array_equal, *answers))
 
 
-def test_threads_do_not_change_the_plan_or_its_work():
+def test_threads_do_not_change_the_plan_or_its_work(monkeypatch):
+    monkeypatch.setattr(planning, "DISSECTION_BUDGET", np.inf)
     A = with_slacks(sparse_matrix(2500, 3000, 3), sparse_matrix(2500, 3, 300))
     alone, together = Monitor(), Monitor()
-    first = planning.minimum_degree_plan(Graph(A), alone)
-    second = planning.minimum_degree_plan(Graph(A), together, threads=3)
-    assert first.beaten
+    first = planning.choose_plan(Graph(A), alone)
+    second = planning.choose_plan(Graph(A), together, threads=3)
+    assert any("multisection" in plan for plan in first.beaten)
     assert (str(first), first.beaten, alone.work) == (str(second), second.beaten, together.work)
 
 

@@ -7,8 +7,6 @@ is tried only while the best plan so far is dear enough to repay the attempt.
 from __future__ import annotations
 
 from collections.abc import Callable
-from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import ExitStack
 from typing import NamedTuple
 
 import numpy as np
@@ -48,8 +46,6 @@ REQUIRED_GAIN = 0.65
 FAR_LARGER = 4
 # Forms are tried in order of their cost times this, which is 2 for the others.
 HANDICAPS = {"normal equations": 1.0, "augmented system": np.inf}
-# An attempt that costs this much is worth a thread of its own.
-THREADED_ATTEMPT = 4e8
 # Finding the shape of a factor takes this much work for each entry of the pattern.
 ANALYSIS_WORK = 8.0
 
@@ -90,61 +86,19 @@ class Plan(NamedTuple):
 
 def choose_plan(graph: Graph, monitor: Monitor, threads: int = 1, bordered: bool = False) -> Plan:
     """The cheapest plan found. ``bordered`` allows only normal equations, dense columns last."""
-    plan = minimum_degree_plan(graph, monitor, threads, bordered)
+    plan = minimum_degree_plan(graph, monitor, bordered)
     return dissected(plan, monitor, threads, bordered)
 
 
-def minimum_degree_plan(
-    graph: Graph, monitor: Monitor, threads: int = 1, bordered: bool = False
-) -> Plan:
-    """The quick half of the analysis, which settles the form. Threads change only its speed."""
+def minimum_degree_plan(graph: Graph, monitor: Monitor, bordered: bool = False) -> Plan:
+    """The quick half of the analysis, which settles the form."""
     first, *others = sorted(graph.forms(bordered), key=_attempt_order)
     budget = DENSE_ATTEMPT_BUDGET if graph.dense_columns else ATTEMPT_BUDGET
-    if threads == 1 or _attempt_cost(first) < THREADED_ATTEMPT:
-        best = plan_for(first, monitor.spend, bordered)
-        for form in others:
-            if _may_pay(form, best, budget):
-                best = _cheaper(best, plan_for(form, monitor.spend, bordered))
-        return best
-    with ThreadPoolExecutor(threads) as pool, ExitStack() as stack:
-        head, *attempts = (
-            stack.enter_context(_Attempt(form, monitor, bordered, pool))
-            for form in (first, *others)
-        )
-        best = head.plan()
-        while attempts:
-            for attempt in attempts:
-                attempt.wanted &= _may_pay(attempt.form, best, budget)
-            if (attempt := attempts.pop(0)).wanted:
-                best = _cheaper(best, attempt.plan())
-        return best
-
-
-class _Attempt:
-    """A plan that is made ahead on another thread, for as long as it may be ``wanted``."""
-
-    def __init__(
-        self, form: Form, monitor: Monitor, bordered: bool, pool: ThreadPoolExecutor
-    ) -> None:
-        self.form, self.wanted, self._monitor, self._work = form, True, monitor, 0.0
-        self._future = pool.submit(plan_for, form, self._spend, bordered)
-
-    def plan(self) -> Plan:
-        plan = self._future.result()
-        self._monitor.spend(self._work)
-        return plan
-
-    def __enter__(self) -> _Attempt:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.wanted = False
-
-    def _spend(self, work: float) -> None:
-        self._work += work
-        self._monitor.check()
-        if not self.wanted:
-            raise CancelledError
+    best = plan_for(first, monitor.spend, bordered)
+    for form in others:
+        if _may_pay(form, best, budget):
+            best = _cheaper(best, plan_for(form, monitor.spend, bordered))
+    return best
 
 
 def plan_for(form: Form, spend: Callable[[float], None], bordered: bool = False) -> Plan:
@@ -162,6 +116,8 @@ def dissected(plan: Plan, monitor: Monitor, threads: int = 1, bordered: bool = F
     # A factor with next to no fill cannot be bettered.
     if attempt > DISSECTION_BUDGET * plan.ordering.flops or plan.ordering.nonzeros < 0.7 * entries:
         return plan
+    from concurrent.futures import ThreadPoolExecutor
+
     from sparselp.linalg.ordering.dissection import nested_dissection
 
     order = nested_dissection(plan.pattern, monitor.check)
