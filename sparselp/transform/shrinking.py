@@ -83,9 +83,13 @@ class Shrinking:
     def __init__(self, steps: list[Transform], rescaling: Scaling | None) -> None:
         self._steps, self._rescaling = steps, rescaling
         self.problem = steps[-1].problem
+        # The same outcome gives the same object, so that it is not judged twice.
+        self._last: tuple[Outcome, Outcome] | None = None
 
     def undo(self, outcome: Outcome) -> Outcome:
-        outcome = replace(outcome, basis=None)
-        for step in reversed(self._steps):
-            outcome = step.undo(outcome)
-        return self._rescaling.apply(outcome) if self._rescaling else outcome
+        if self._last is None or self._last[0] is not outcome:
+            undone = replace(outcome, basis=None)
+            for step in reversed(self._steps):
+                undone = step.undo(undone)
+            self._last = outcome, self._rescaling.apply(undone) if self._rescaling else undone
+        return self._last[1]
