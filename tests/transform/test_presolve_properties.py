@@ -67,7 +67,7 @@ def highs_outcome(lp, solver="simplex"):
         outcome = Outcome(Status.OPTIMAL, np.zeros(0), np.zeros(rows), np.zeros(0), None, basis)
         return outcome if Verifier(lp).proves(outcome, 1e-9) else None
     highs = highspy._Highs()
-    options = {"output_flag": False, "presolve": "off", "run_crossover": "off", "threads": 1}
+    options = {"output_flag": False, "presolve": "off", "run_crossover": "off"}
     for key, value in (options | {"solver": solver, "ipm_optimality_tolerance": 1e-12}).items():
         highs.setOptionValue(key, value)
     model = highspy.HighsLp()
