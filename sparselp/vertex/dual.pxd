@@ -20,7 +20,7 @@ cdef class DualSteps(Arena):
     cdef Breakpoint* points
     cdef Index* group_end
     cdef Index passed
-    cdef double density
+    cdef double density, network_share, cost_of_weight
 
     cdef void begin(self, WorkingLP lp) noexcept nogil
     cdef int step(self, WorkingLP lp) except -1 nogil

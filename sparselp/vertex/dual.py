@@ -36,6 +36,11 @@ SECOND_THOUGHTS = cython.declare(cython.int, 3)
 FEW_BREAKPOINTS = cython.declare(Index, 256)
 # Once columns of the tableau are this full, it pays to solve for them as if they were dense.
 DENSE = cython.declare(cython.double, 0.1)
+# In a network B⁻¹ holds only ±1, so a weight counts its row's nonzeros and foretells a pivot's
+# cost. That is trusted while this share of recent weights are near their counts.
+NETWORK_SHARE = cython.declare(cython.double, 0.8)
+# A row with this many nonzeros doubles the cost of a pivot.
+DEAR_ROW = cython.declare(cython.double, 100.0)
 
 
 class DualSteps(Arena):
@@ -49,10 +54,11 @@ class DualSteps(Arena):
         self.ranking, self.flips, self.density = Ranking(lp.rows), SparseVector(lp.rows), 0.0
         memory = self.raw((lp.cols + 1) * cython.sizeof(Breakpoint))
         self.points = cython.cast(cython.pointer(Breakpoint), memory)
-        self.group_end = self.raw_indices(lp.cols + 1)
+        self.group_end, self.network_share = self.raw_indices(lp.cols + 1), 0.0
 
     def begin(self, lp: WorkingLP) -> None:
         """Catch up with values that were computed afresh."""
+        self.cost_of_weight = (self.network_share > NETWORK_SHARE) / DEAR_ROW
         for position in range(lp.rows):
             self._rank(lp, position)
 
@@ -124,18 +130,21 @@ class DualSteps(Arena):
     def _rank(self, lp: WorkingLP, position: Index) -> None:
         j = lp.basic[position]
         violation = max(lp.lower[j] - lp.x[j], lp.x[j] - lp.upper[j])
-        merit = violation * violation / lp.row_weight[j]
+        weight = lp.row_weight[j]
+        merit = violation * violation / (weight * (1.0 + self.cost_of_weight * weight))
         self.ranking.set(position, merit * (violation > lp.primal_tolerance))
 
     def _choose_row(self, lp: WorkingLP) -> Index:
-        """The most violated row for its weight, whose row of B⁻¹ is left in ``multipliers``."""
+        """The most violated row for its weight and cost, with its row of B⁻¹ in ``multipliers``."""
         position: Index = -1
         for _ in range(SECOND_THOUGHTS):
             position = self.ranking.best()
             if position < 0:
                 break
             lp.factors.inverse_row(position, lp.multipliers)
-            exact = lp.multipliers.squared_length()
+            exact, count = lp.multipliers.squared_length(), lp.multipliers.count
+            is_like: cython.bint = 0.5 * count <= exact <= 2.0 * count
+            self.network_share += 0.01 * (is_like - self.network_share)
             estimate = lp.row_weight[lp.basic[position]]
             lp.row_weight[lp.basic[position]] = max(exact, LEAST_WEIGHT)
             if estimate > 0.25 * exact:

@@ -220,3 +220,10 @@ def test_a_pivot_that_flips_many_bounds_takes_linear_work():
         return result.counts["work"]
 
     assert work(20_000) < 20 * work(2000)
+
+
+def test_pricing_by_cost_keeps_the_pivots_of_a_network_cheap():
+    """By steepest edge alone this takes 1.5e8."""
+    result = solve(gallery.multicommodity(30))
+    assert result.status == "optimal"
+    assert result.counts["work"] < 1.1e8
