@@ -32,7 +32,7 @@ CACHE_MISSES = 1.5
 GRACE, SILENCE = 0.03, 0.2
 # It needs this many more pivots for each violation. If a pivot reads the whole LP, it also needs
 # this many in all for each row.
-VIOLATION_PIVOTS, DENSE_PIVOTS = 4.0, 0.5
+VIOLATION_PIVOTS, DENSE_PIVOTS = 5.0, 0.5
 # PDHG is tried for this many steps, if they cost at most this share of the leader's work.
 PROBE_STEPS, PROBE_SHARE = 200, 0.2
 # The work of a PDHG step, and the memory of a challenger, for each unit of size.
@@ -82,7 +82,8 @@ class Odds:
             return work if name == "pdhg" else work / SILENCE
         if name == "pdhg":
             return work / _credit(reports[-1].line)
-        earlier, last = reports[-2:]
+        # The pace is that of the last quarter, as dear pivots come in bursts.
+        earlier, last = reports[3 * (len(reports) - 1) // 4], reports[-1]
         pace = (last.work - earlier.work) / max(last.line.iteration - earlier.line.iteration, 1)
         remaining = VIOLATION_PIVOTS * (last.line.violations or 0)
         least = DENSE_PIVOTS * self._basic * min(pace / self._size, 1.0)

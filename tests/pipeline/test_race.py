@@ -143,3 +143,10 @@ def test_simplex_is_not_dropped_at_the_finish_for_the_cost_of_its_last_pivots():
     odds, pivots = Odds(LP, Options()), LP.shape[0]
     before, last = (Iteration(count, "", 0, 1, violations=0) for count in (pivots, pivots + 1))
     assert odds.need("simplex", 2e8, [Report(1e8, before), Report(2e8, last)]) == 2e8
+
+
+def test_a_burst_of_dear_pivots_does_not_drop_simplex():
+    odds = Odds(LP, Options())
+    steady = [Report(1e7 * k, Iteration(1000 * k, "", 0, 1, violations=500)) for k in range(1, 40)]
+    burst = Report(4e8, Iteration(39_010, "", 0, 1, violations=500))
+    assert odds.need("simplex", 4e8, [*steady, burst]) < 1.1 * odds.need("simplex", 4e8, steady)
