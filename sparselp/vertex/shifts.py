@@ -9,7 +9,7 @@ from cython.cimports.sparselp.vertex.working import AT_LOWER, AT_UPPER, BASIC, R
 
 # Perturbations are a few tolerances wide, or Harris's test would still see ties.
 PERTURBATION = cython.declare(cython.double, 5.0)
-# Its overshoots wear one away. So a cold start takes a wide one, or it would crawl along ties.
+# Over a long run that test's overshoots wear them away, so a cold start takes wider ones.
 LASTING_PERTURBATION = cython.declare(cython.double, 1000.0)
 # A smaller wrong-signed reduced cost is not worth the primal infeasibility that a flip causes.
 LEAST_FLIP = cython.declare(cython.double, 1e-5)
